@@ -9,7 +9,6 @@ import pytest
 from jpong_model.planning.options import PlanOptions, SolveSettings
 from jpong_model.planning.plan import make_plan
 from jpong_model.planning.random_region import random_problem
-from jpong_model.planning.solving import carry_over, solve
 from jpong_model.planning.solving.decomposition import master, split
 from jpong_model.planning.solving.errors import InfeasibleError, UnsolvedError
 from jpong_model.planning.solving.progress import Monitor
@@ -153,22 +152,15 @@ def test_a_time_limit_keeps_the_best_plan_with_its_status_and_gap(monkeypatch):
     assert plan["plan_audit"]["passed"].all()
 
 
-def test_a_plan_with_carry_over_is_kept_when_its_proof_runs_out_of_time(monkeypatch):
-    whole, calls = carry_over.solve_with_highs, []
-
-    def only_once(*arguments):
-        calls.append(arguments)
-        if len(calls) > 1:
-            monkeypatch.setattr(Monitor, "seconds", 1001.0)
-            raise UnsolvedError.out_of_time()
-        return whole(*arguments)
-
-    monkeypatch.setattr(carry_over, "solve_with_highs", only_once)
-    monkeypatch.setattr(solve, "_LARGEST_WHOLE_SEARCH_ROWS", 0)
-    region = random_problem(6, zones=2, gas_nodes=2, days=2, options=PlanOptions(long_duration_storage=True))
-    tables = make_plan(region, SolveSettings(time_limit_seconds=1000))
-    assert tables["plan_summary"].iloc[0][["status", "lower_bound_usd", "gap"]].tolist() == ["time_limit", 0, 1]
-    assert tables["plan_audit"]["passed"].all()
+def test_the_decomposition_plans_a_cheap_seasonal_store_as_the_whole_model_does():
+    region = random_problem(30, zones=3, gas_nodes=0, days=6, options=PlanOptions(long_duration_storage=True))
+    kinds = region.system.storage_technologies.copy()
+    kinds.loc[kinds["long_duration"], ["power_capex_usd_per_kw", "energy_capex_usd_per_kwh"]] = 100.0, 0.1
+    region = replace(region, system=replace(region.system, storage_technologies=kinds))
+    plan, whole = solved(region, 0.002, method="decomposition"), solved(region, GAP, method="whole")
+    assert plan.summary["status"] == "optimal"
+    assert plan.summary["lower_bound_usd"] <= whole.objective <= plan.objective * (1 + GAP)
+    assert plan["plan_storage_levels"]["start_level_mwh"].max() > 24 * plan["plan_dispatch"]["charge_mw"].max()
 
 
 def test_progress_shows_rounds_bounds_and_gap():

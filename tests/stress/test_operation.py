@@ -28,7 +28,8 @@ def test_the_bounds_enclose_the_optimum_of_the_whole_year_whatever_the_threads()
     planned = random_problem(1, zones=2, gas_nodes=2, days=2)
     plan = make_plan(planned, SolveSettings(relax=True))
     result = operated(planned, plan)
-    year, _, _ = reduce(fix_investments(formulate(result.problem), plan, result.excess_price_usd_per_t))
+    model = formulate(result.problem, reserve=False)
+    year = reduce(fix_investments(model, plan, result.excess_price_usd_per_t)).year
     whole = highs.new_model(year.program.cost, year.program.lower, year.program.upper)
     highs.add_rows(whole, year.program.matrix, year.program.row_lower, year.program.row_upper)
     assert highs.run(whole) == highs.Status.kOptimal

@@ -32,7 +32,7 @@ def test_a_plan_made_on_all_days_with_carry_over_costs_the_same():
         parameters={"baseline_power_emissions_t": 500_000, "baseline_gas_emissions_t": 0},
         options={"storage_carry_over": True},
     )
-    plan = make_plan(planned, SolveSettings(method="whole", gap=1e-6))
+    plan = make_plan(planned, SolveSettings(gap=1e-6))
     assert plan["plan_storage_levels"]["start_level_mwh"].std() > 50
     row = own_year(planned, plan, StressSettings(gap=1e-6))
     assert row["objective_usd"] == approx(plan["plan_summary"]["objective_usd"].iloc[0], rel=1e-5)

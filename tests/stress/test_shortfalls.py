@@ -1,7 +1,7 @@
 """A plan made for a mild year fails in a cold one by the amount worked out on paper."""
 
 import pandas as pd
-from pytest import approx, fixture
+from pytest import approx, fixture, mark
 
 from jpong_model.planning.options import SolveSettings
 from jpong_model.planning.plan import make_plan
@@ -87,3 +87,13 @@ def test_the_reservoir_saves_its_water_for_a_shortfall_late_in_the_year():
     assert (row["unserved_mwh"], row["net_import_mwh"]) == approx((124, 876))
     # The water is spread evenly over the event, since the neighbour charges for its peak.
     assert row["objective_usd"] - row["total_cost_usd"] == approx(50 * 876 / 50, rel=0.15)
+
+
+@mark.parametrize(("peak_mw", "unserved_mwh"), [(1e6, 0), (1e6 + 4, 0), (1e6 + 6, 10)])
+def test_a_sliver_of_plant_is_used_where_it_matters(peak_mw, unserved_mwh):
+    # 5 MW beside a million, through ten hours of peak.
+    planned = problem(9e5, technologies=[TURBINE, TURBINE | {"technology": "sliver", "vom_usd_per_mwh": 30}])
+    plan = with_capacity(with_capacity(make_plan(planned), "turbine", 1e6), "sliver", 5)
+    _, row = stress(planned, spells(9e5, (100, 10, peak_mw)), plan=plan)
+    assert row["unserved_mwh"] == approx(unserved_mwh, abs=1e-3)
+    assert row["gap"] <= 0.002

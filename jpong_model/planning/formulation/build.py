@@ -23,9 +23,9 @@ from jpong_model.planning.problem import PlanProblem
 linopy.options["semantics"] = "v1"
 
 
-def formulate(problem: PlanProblem, whole_pipelines: bool = False) -> Formulation:
+def formulate(problem: PlanProblem, whole_pipelines: bool = False, reserve: bool = True) -> Formulation:
     """The whole model. Its objective is the sum of `costs` and `fixed_costs`."""
-    plan = Formulation(problem)
+    plan = Formulation(problem, reserve)
     plants = Plants(plan)
     add_generation(plan, plants)
     add_storage(plan)
@@ -34,7 +34,8 @@ def formulate(problem: PlanProblem, whole_pipelines: bool = False) -> Formulatio
     add_import_node(plan)
     add_flexible_transport(plan)
     add_power_balance(plan)
-    add_reserve(plan)
+    if reserve:
+        add_reserve(plan)
     add_pipelines(plan)
     add_lng(plan)
     add_gas_balance(plan, plants)

@@ -25,14 +25,18 @@ class Hint(Enum):
     SELDOM_BINDS = auto()  # an inequality that can wait until it is broken
     OFTEN_SHORT = auto()  # an inequality that trial investments will often be unable to meet
     CALENDAR = auto()  # a costless level that runs through the dates in order
+    AGREED = auto()  # a costless term between the calendar and a day, chosen with the investments
+    TRADED = auto()  # holds a day to such a term
+    IMPLIED = auto()  # what the days imply of those terms
     PRICED = auto()  # a constraint whose duals are published
 
 
 class Formulation:
     """A plan's linopy model, with its investments, its costs by kind, and each year's operation."""
 
-    def __init__(self, problem: PlanProblem) -> None:
+    def __init__(self, problem: PlanProblem, reserve: bool = True) -> None:
         self.problem = problem
+        self.keeps_reserve = reserve
         self.system = problem.system
         self.options = problem.options
         self.scalars: pd.Series = problem.system.parameters.iloc[0]
@@ -40,6 +44,7 @@ class Formulation:
         self.zones = labels("zone", self.system.zones["zone"])
         self.hints: dict[str, Hint] = {}
         self.first_guess: dict[str, np.ndarray] = {}
+        self.first_price: dict[str, np.ndarray] = {}
         # Pairs of investments whose ratio is best kept alike in all zones early in a search.
         self.proportional: list[tuple[linopy.Variable, linopy.Variable]] = []
         self.plausible_least: dict[str, float] = {}
@@ -81,6 +86,7 @@ class Year:
         stands_for = inputs.representative_days.sort_values("day")["representative_day"].to_numpy()
         days, self.day_of_date, weights = np.unique(stands_for, return_inverse=True, return_counts=True)
         self.days = pd.Index(days, name="day")
+        self.in_order = len(days) == DAYS_PER_YEAR  # every date stands for itself
         self.weight = along(self.days, weights)
         self.demand = self.hourly(inputs.zone_demand, "demand_mw") * GW_PER_MW
         self.power_supply: list[Expression] = []  # by zone, day and hour

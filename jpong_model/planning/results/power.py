@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from jpong_model.planning.formulation.carbon_capture import capture_rate, miles_to_store
+from jpong_model.planning.formulation.carry_over import left_by_hour, start_shares
 from jpong_model.planning.formulation.context import Year
 from jpong_model.planning.formulation.imports import import_series
 from jpong_model.planning.formulation.storage import storage_table
@@ -51,10 +52,22 @@ def _storage(solved: Solved, year: Year) -> Iterator[tuple[str, pd.DataFrame]]:
     stands = solved.chosen("storage_power", len(table)) + solved.chosen("storage_energy", len(table)) > 0
     names = {"output_mw": "discharge", "charge_mw": "charge", "level_mwh": "level"}
     columns = {column: solved.operated(year, name)[stands] * MW for column, name in names.items()}
+    if "opening_level" in year:
+        carries = table["carries"].to_numpy()
+        starts, raised = (part[stands[carries]] * MW for part in _start_levels(solved, year, table[carries]))
+        columns["level_mwh"][carries[stands]] = np.maximum(columns["level_mwh"][carries[stands]] + raised, 0.0)
+        yield "plan_storage_levels", by_day(year, table.loc[stands & carries, _PLACE], start_level_mwh=starts)
     yield "plan_dispatch", by_hour(year, table.loc[stands, _PLACE], committed_mw=np.nan, started_mw=np.nan, **columns)
-    if "start_level" in year:
-        levels = solved.operated(year, "start_level")[stands[table["carries"]]] * MW
-        yield "plan_storage_levels", by_day(year, table.loc[stands & table["carries"], _PLACE], start_level_mwh=levels)
+
+
+def _start_levels(solved: Solved, year: Year, carrying: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """Each date's starting level, and how far each representative day's own date lies above the day's `level`."""
+    starts = opening = solved.operated(year, "opening_level")
+    if "draw" in year:
+        of_first, of_draws = (shares.to_numpy()[:, :-1] for shares in start_shares(year, carrying))
+        drawn = np.einsum("std,sd->st", of_draws, solved.operated(year, "draw"))
+        starts = np.maximum(of_first * solved.operated(year, "first_level")[:, None] + drawn, 0.0)
+    return starts, (starts[:, year.days] - opening)[..., None] * left_by_hour(carrying).to_numpy()[:, None]
 
 
 def _balance(solved: Solved, year: Year) -> pd.DataFrame:

@@ -24,6 +24,11 @@ _OPERATING = (
 
 def plan_tables(solved: Solved, **solve_facts: Any) -> dict[str, pd.DataFrame]:
     """Validated tables. `solve_facts` are the summary's columns that only the solver knows."""
+    return {name: DATASETS[name].validate(table) for name, table in unvalidated_tables(solved, **solve_facts).items()}
+
+
+def unvalidated_tables(solved: Solved, **solve_facts: Any) -> dict[str, pd.DataFrame]:
+    """For tables that are audited but never published: validating a whole year's hours takes seconds."""
     parts = defaultdict(list)
     for year in solved.plan.years:
         for source in (power_tables, gas_tables, price_tables):
@@ -40,7 +45,7 @@ def plan_tables(solved: Solved, **solve_facts: Any) -> dict[str, pd.DataFrame]:
     tables["plan_network"] = network_table(solved)
     tables["plan_costs"] = _costs(solved)
     tables["plan_summary"] = pd.DataFrame([{**_summary(solved, tables), **solve_facts}])
-    return {name: DATASETS[name].validate(table) for name, table in tables.items()}
+    return tables
 
 
 def _costs(solved: Solved) -> pd.DataFrame:

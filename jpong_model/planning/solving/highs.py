@@ -5,6 +5,7 @@ from typing import Any
 import highspy
 import numpy as np
 import scipy.sparse as sp
+from scipy.sparse.csgraph import maximum_bipartite_matching
 
 Status = highspy.HighsModelStatus
 BROKEN = 2e-7  # twice the breach that HiGHS itself tolerates
@@ -84,8 +85,13 @@ def primal_and_dual(model: highspy.Highs) -> tuple[np.ndarray, np.ndarray]:
     return np.array(solution.col_value, dtype=float), np.array(solution.row_dual, dtype=float)
 
 
-def start_from(model: highspy.Highs, basic_columns: np.ndarray) -> None:
-    """Start with each row's given column in the basis, or with the row's own slack where -1 is given."""
+def start_from_chains(model: highspy.Highs, entries: Any, equal: np.ndarray) -> None:
+    """Start with a level in the basis for each balance of these first rows and columns, which spares a pivot each."""
+    chained = np.diff(entries.tocsc().indptr) > 1
+    balances = sp.csr_array(entries.multiply(equal[:, None]).multiply(chained[None, :]))
+    balances.eliminate_zeros()
+    basic_columns = np.full(model.getNumRow(), -1)
+    basic_columns[: len(equal)] = maximum_bipartite_matching(balances, perm_type="column")
     basis, nonbasic = highspy.HighsBasis(), highspy.HighsBasisStatus.kNonbasic
     chosen = set(basic_columns.tolist())
     basis.col_status = [BASIC if column in chosen else nonbasic for column in range(model.getNumCol())]

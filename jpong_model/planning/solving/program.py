@@ -28,6 +28,7 @@ class Program:
     whole: np.ndarray  # the switches, unless relaxed
     block: np.ndarray
     first_guess: np.ndarray
+    first_price: np.ndarray
     plausible_least: np.ndarray
     proportional: list[tuple[np.ndarray, np.ndarray]]
     row_hint: np.ndarray
@@ -59,7 +60,7 @@ class Solution:
 def assemble(plan: Formulation, relax: bool) -> Program:
     variables = plan.model.variables
     size = sum(variable.size for _, variable in variables.items())
-    lower, upper, guess, least, cost = (np.zeros(size) for _ in range(5))
+    lower, upper, guess, price, least, cost = (np.zeros(size) for _ in range(6))
     whole, block = np.zeros(size, dtype=bool), np.full(size, SHARED, dtype=np.int32)
     blocks = _blocks_by_year(plan)
     for name, variable in variables.items():
@@ -67,10 +68,11 @@ def assemble(plan: Formulation, relax: bool) -> Program:
         lower[columns], upper[columns] = (_like(bound, columns) for bound in (variable.lower, variable.upper))
         whole[columns] = variable.attrs["integer"]
         guess[columns] = plan.first_guess.get(name, 0.0)
+        price[columns] = plan.first_price.get(name, 0.0)
         least[columns] = plan.plausible_least.get(name, 0.0)
         if plan.hints.get(name) == Hint.CALENDAR:
             block[columns] = CALENDAR
-        elif time := {"day", "date"} & set(columns.dims):
+        elif plan.hints.get(name) != Hint.AGREED and (time := {"day", "date"} & set(columns.dims)):
             block[columns] = _like(blocks[name.partition("@")[2], time.pop()], columns)
     for terms in plan.costs.values():
         for term in terms:
@@ -91,6 +93,7 @@ def assemble(plan: Formulation, relax: bool) -> Program:
         whole=whole & (not relax),
         block=block,
         first_guess=guess,
+        first_price=price,
         plausible_least=least,
         proportional=[(one.labels.to_numpy(), other.labels.to_numpy()) for one, other in plan.proportional],
         row_hint=np.concatenate(hints),

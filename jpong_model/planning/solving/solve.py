@@ -4,7 +4,6 @@ import os
 
 from jpong_model.planning.formulation.context import Formulation
 from jpong_model.planning.options import SolveSettings
-from jpong_model.planning.solving.carry_over import carries_over, solve_with_carry_over
 from jpong_model.planning.solving.conflicts import conflicting_rows, describe_conflict
 from jpong_model.planning.solving.decomposition.search import solve_by_decomposition
 from jpong_model.planning.solving.errors import InfeasibleError, StalledError, UnsolvedError
@@ -33,11 +32,11 @@ def _solve(plan: Formulation, program: Program, settings: SolveSettings, monitor
 
         return solve_with_gurobi(program, settings.gap, threads, monitor)
     rows = program.matrix.shape[0]
-    if settings.method == "whole" or (settings.method == "auto" and rows <= _TINY_ROWS):
+    # Where each of 365 days hands its storage to the next, there are no days to take apart.
+    chained = any(year.in_order and "opening_level" in year for year in plan.years)
+    if chained or settings.method == "whole" or (settings.method == "auto" and rows <= _TINY_ROWS):
         return solve_with_highs(program, settings.gap, threads, monitor)
     may_fall_back = settings.method == "auto"
-    if may_fall_back and carries_over(plan) and rows > _LARGEST_WHOLE_SEARCH_ROWS:
-        return solve_with_carry_over(plan, program, settings.gap, threads, monitor)
     try:
         found = solve_by_decomposition(program, settings.gap, threads, monitor)
     except StalledError:

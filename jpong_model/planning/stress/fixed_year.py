@@ -20,9 +20,6 @@ from jpong_schemas.errors import JpongError
 PART_DAYS = 5
 ANY_PRICE = 1e5
 _PLACE = ["zone", "technology"]
-# The reserve is a rule for planning. The others only matter where one day stands for several.
-_UNUSED_ROWS = ("reserve", "headroom_limit", "floor_limit", "date_headroom", "date_floor")
-_UNUSED_COLUMNS = ("headroom", "floor")
 
 
 @dataclass(frozen=True)
@@ -31,6 +28,7 @@ class Columns:
 
     series: np.ndarray  # the same for a quantity on every day
     carried: np.ndarray  # a store's level at the start of its day
+    plant: np.ndarray  # what plants and stores do, all of which may be nothing
     peak: np.ndarray  # the import node's peak output
     shed: np.ndarray  # unserved power or gas
     excess: np.ndarray  # emissions over a cap
@@ -64,12 +62,8 @@ def fix_investments(model: Formulation, plan: Mapping[str, pd.DataFrame], excess
     investments = _investments(model, plan)
     for name, values in investments.items():
         program.lower[model[name].labels] = program.upper[model[name].labels] = values
-    for name in _UNUSED_ROWS:
-        unused = _rows(model, name)
-        program.row_lower[unused], program.row_upper[unused] = -np.inf, np.inf
-    if "start_level" in year:
-        starts = year["start_level"].labels.to_numpy()
-        program.block[starts], program.upper[starts] = year.days, investments["storage_energy"][:, None]
+    if "opening_level" in year:
+        program.upper[year["opening_level"].labels.to_numpy()] = investments["storage_energy"][:, None]
 
     def among(*names: str) -> np.ndarray:
         flags = np.zeros(width, dtype=bool)
@@ -77,10 +71,10 @@ def fix_investments(model: Formulation, plan: Mapping[str, pd.DataFrame], excess
             flags[variable.labels] = name.partition("@")[0] in names
         return flags
 
-    program.upper[among(*_UNUSED_COLUMNS)] = 0
     columns = Columns(
         _series(model.model.variables, width),
-        carried=among("start_level"),
+        carried=among("opening_level"),
+        plant=among("output", "charge", "discharge", "level", "opening_level"),
         peak=among("import_peak"),
         shed=among("unserved_power", "unserved_gas", "import_unserved"),
         excess=np.arange(width) >= width - len(caps),
@@ -111,12 +105,14 @@ def _rows(model: Formulation, name: str, **where: Any) -> np.ndarray:
 
 def _with_excess(program: Program, caps: np.ndarray, price: float) -> Program:
     count = len(caps)
-    entries = sp.csr_array((-np.ones(count), (caps, np.arange(count))), shape=(len(program.row_lower), count))
+    matrix, (height, width) = program.matrix, program.matrix.shape
+    entries = sp.csr_array((-np.ones(count), (caps, width + np.arange(count))), shape=(height, width + count))
+    matrix.resize(entries.shape)
     added = {"cost": price, "lower": 0, "upper": np.inf, "whole": False, "block": SHARED, "first_guess": 0}
     columns: dict[str, Any] = {
         name: np.pad(getattr(program, name), (0, count), constant_values=value) for name, value in added.items()
     }
-    return replace(program, matrix=sp.hstack([program.matrix, entries], format="csr"), **columns)
+    return replace(program, matrix=matrix + entries, **columns)
 
 
 def _investments(model: Formulation, plan: Mapping[str, pd.DataFrame]) -> dict[str, np.ndarray]:

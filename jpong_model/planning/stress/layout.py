@@ -29,6 +29,7 @@ class Layout:
         self._carried, self._peak = np.flatnonzero(facts.carried), np.flatnonzero(facts.peak)
 
         links, peaks = np.flatnonzero(is_link), PARTS * len(self._peak)
+        self.link_rows = links
         self._first_peak_link = len(links)
         self._links = sp.vstack([matrix[links], sp.csr_array((peaks, len(day)))], format="csc")
         self.link_lower = np.append(self.program.row_lower[links], np.full(peaks, -np.inf))

@@ -33,6 +33,7 @@ class Mixer:
         self._links = highs.add_rows(self._model, self._entries, layout.link_lower, layout.link_upper)
         highs.add_rows(self._model, sp.csr_array((PARTS, len(own))), 1.0, 1.0)
         self._slacks = np.concatenate([highs.add_slacks(self._model, self._links, sign, 0.0) for sign in (1.0, -1.0)])
+        highs.start_from_chains(self._model, self._entries, layout.link_lower == layout.link_upper)
         self._offers: list[tuple[np.ndarray, sp.csr_array]] = []
         self._shed_costs: list[float] = []
 

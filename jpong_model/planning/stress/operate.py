@@ -13,14 +13,14 @@ from jpong_model.planning.formulation.context import DATES
 from jpong_model.planning.options import PlanOptions
 from jpong_model.planning.problem import OperatingYear, PlanProblem, System
 from jpong_model.planning.results.reading import MILLION, Solved
-from jpong_model.planning.results.tables import plan_tables
+from jpong_model.planning.results.tables import unvalidated_tables
 from jpong_model.planning.solving.progress import relative_gap
 from jpong_model.planning.stress.audit import audit_stress
 from jpong_model.planning.stress.excess_price import excess_price
 from jpong_model.planning.stress.fixed_year import FixedYear, fix_investments
 from jpong_model.planning.stress.reduction import reduce
-from jpong_model.planning.stress.search import operate_year
 from jpong_model.planning.stress.settings import StressSettings
+from jpong_model.planning.stress.slivers import SLIVER_SHARE_OF_PEAK, operate_without_slivers
 
 _ROUNDING = 1e-8  # a hundredth of a kilowatt, in the model's units
 
@@ -49,17 +49,17 @@ def operate(
     every_day = pd.DataFrame({"day": DATES, "representative_day": DATES, "weight_days": 1})
     in_order = options.model_copy(update={"storage_carry_over": True, "cap_on_average": False})
     problem = PlanProblem(system, (replace(year, representative_days=every_day),), in_order)
-    model, price = formulate(problem), excess_price(system, options, settings)
+    model, price = formulate(problem, reserve=False), excess_price(system, options, settings)
     whole = fix_investments(model, plan, price)
-    smaller, kept, values = reduce(whole)
+    smaller, sliver = reduce(whole), SLIVER_SHARE_OF_PEAK * model.peak_demand
     with ThreadPoolExecutor(threads or os.cpu_count()) as pool:
-        operation = operate_year(smaller, settings.gap, pool)
-    values[kept] = np.where(np.abs(operation.values) < _ROUNDING, 0.0, operation.values)
+        operation = operate_without_slivers(smaller.year, sliver, settings.gap, pool)
+    values = smaller.restored(np.where(np.abs(operation.values) < _ROUNDING, 0.0, operation.values))
     values = _tightened(whole, np.clip(values, whole.program.lower, whole.program.upper))
     objective, excess = whole.program.objective(values), float(values[whole.columns.excess].sum())
     bound, planned = max(0.0, min(operation.lower_bound, objective)), plan["plan_summary"].iloc[0]
     cost = objective - excess * price
-    tables = plan_tables(
+    tables = unvalidated_tables(
         Solved(model, values, np.zeros(len(whole.program.row_lower))),
         **planned[["status", "relaxed", "solver", "method", "rounds_count", "solve_seconds"]],
         objective_usd=cost * MILLION,

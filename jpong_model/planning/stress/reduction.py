@@ -1,6 +1,6 @@
 """Takes out of a program what fixed investments have settled."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,23 +11,39 @@ from jpong_model.planning.stress.fixed_year import FixedYear
 _NO_ROOM = 1e-7  # a tenth of a kilowatt, in the model's units
 
 
-def reduce(year: FixedYear) -> tuple[FixedYear, np.ndarray, np.ndarray]:
-    """The smaller year, the columns that it keeps, and the values of those that it does not.
+@dataclass(frozen=True)
+class Reduction:
+    """A smaller year, with the rows and columns that it keeps."""
 
-    What one day needs, all days keep, so that days stay alike and can start from each other's solutions.
-    """
+    year: FixedYear
+    rows: np.ndarray
+    columns: np.ndarray
+    settled: np.ndarray  # the values of the others
+
+    def restored(self, values: np.ndarray) -> np.ndarray:
+        restored = self.settled.copy()
+        restored[self.columns] = values
+        return restored
+
+
+def reduce(year: FixedYear, also_settled: np.ndarray | bool = False) -> Reduction:
+    """What one day needs, all days keep, so that days stay alike and can start from each other's solutions."""
     program = year.program
     values = np.zeros(len(program.cost))
     rows, columns = np.arange(len(program.row_lower)), np.arange(len(values))
-    while not (free := _on_any_day(program.upper - program.lower > _NO_ROOM, year.columns.series[columns])).all():
+    free = on_any_day(program.upper - program.lower > _NO_ROOM, year.columns.series) & ~np.array(also_settled)
+    while not free.all():
         values[columns] = settled = np.where(free, 0.0, np.clip(0.0, program.lower, program.upper))
         program, columns = _without_columns(program, free, settled), columns[free]
         program, needed = _without_simple_rows(program, year.rows.series[rows])
         rows = rows[needed]
-    return FixedYear(program, _picked(year.columns, columns), _picked(year.rows, rows)), columns, values
+        free = on_any_day(program.upper - program.lower > _NO_ROOM, year.columns.series[columns])
+    return Reduction(
+        FixedYear(program, _picked(year.columns, columns), _picked(year.rows, rows)), rows, columns, values
+    )
 
 
-def _on_any_day(flags: np.ndarray, series: np.ndarray) -> np.ndarray:
+def on_any_day(flags: np.ndarray, series: np.ndarray) -> np.ndarray:
     return np.isin(series, series[flags], kind="table")
 
 
@@ -56,10 +72,12 @@ def _without_simple_rows(program: Program, series: np.ndarray) -> tuple[Program,
     ends = program.row_lower[single] / factor, program.row_upper[single] / factor
     np.maximum.at(lower, column, np.minimum(*ends))
     np.minimum.at(upper, column, np.maximum(*ends))
-    rising, falling = matrix.maximum(0), matrix.minimum(0)
+    several = terms > 1
+    wide = matrix[several]
+    rising, falling = wide.maximum(0), wide.minimum(0)
     least, most = rising @ lower + falling @ upper, rising @ upper + falling @ lower
-    needed = _on_any_day((terms > 1) & ((least < program.row_lower) | (most > program.row_upper)), series)
-    needed &= terms > 0
+    several[several] = (least < program.row_lower[several]) | (most > program.row_upper[several])
+    needed = on_any_day(several, series) & (terms > 0)
     rows = {name: getattr(program, name)[needed] for name in ("matrix", "row_lower", "row_upper", "row_hint")}
     # Rounding in a published plan can make two bounds cross.
     return replace(program, lower=np.minimum(lower, upper), upper=upper, **rows), needed

@@ -4,6 +4,7 @@ Prices on the links are searched with the stores' levels fixed at the seams. Fre
 a true lower bound, and shows which seams cost too much: the stretches on their two sides are joined.
 """
 
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
@@ -13,6 +14,7 @@ from jpong_model.planning.solving.errors import UnsolvedError
 from jpong_model.planning.stress.fixed_year import ANY_PRICE, PART_DAYS, FixedYear
 from jpong_model.planning.stress.layout import PARTS, Layout
 from jpong_model.planning.stress.mix import Mix, Mixer
+from jpong_model.planning.stress.proof import least_cost
 from jpong_model.planning.stress.seams import Seams
 from jpong_model.planning.stress.stretch import Outcome, Stretch, warm_up
 
@@ -21,9 +23,9 @@ _SMALLEST_STEP = 1 / 8
 _NEARLY = 0.9
 _MOST_JOININGS = 8
 _MOST_ROWS = 120_000  # in a joined stretch
-_PRICE_SHARE_OF_GAP = 0.5
+_PRICE_SHARE_OF_GAP = 0.75
 # Wrong prices may account for no more than this share of what is shed, or for what rounding does.
-_SHED_DOUBT = 0.02
+SHED_DOUBT = 0.02
 _ROUNDING = 1e-6
 _SCARCE_SHARE = 0.1  # energy worth this share of unserved power is scarce
 
@@ -32,20 +34,26 @@ _SCARCE_SHARE = 0.1  # energy worth this share of unserved power is scarce
 class Operation:
     values: np.ndarray
     lower_bound: float
+    duals: np.ndarray  # that prove it
 
 
 def operate_year(year: FixedYear, gap: float, pool: Executor) -> Operation:
-    search, bound = _Search(year, pool), -np.inf
+    search, bound, duals = _Search(year, pool), -np.inf, np.zeros(len(year.program.row_lower))
     for joinings in range(_MOST_JOININGS + 1):
         mix = search.settle_prices(gap * _PRICE_SHARE_OF_GAP)
-        proven, losses, scarce = search.free_seams()
-        bound = max(bound, proven)
+        prices, losses, scarce = search.free_seams(mix.cost)
+        if (proven := least_cost(year.program, prices)) > bound:
+            bound, duals = proven, prices
         unwanted = scarce & (mix.shed_cost > 0)
         if (missing := mix.cost - bound - gap * abs(mix.cost)) > 0:
             unwanted |= _largest(losses, share=min(1.0, 1.5 * missing / (mix.cost - bound)))
         if joinings == _MOST_JOININGS or not search.join(unwanted):
             break
-    return Operation(search.mixer.values(mix), bound)
+    return Operation(search.mixer.values(mix), bound, duals)
+
+
+def scarce_price(year: FixedYear) -> float:
+    return _SCARCE_SHARE * year.program.cost[year.columns.shed].min(initial=np.inf)
 
 
 def _largest(losses: np.ndarray, share: float) -> np.ndarray:
@@ -59,7 +67,7 @@ class _Search:
     def __init__(self, year: FixedYear, pool: Executor) -> None:
         self._layout, self._pool = Layout(year), pool
         self._prices, self._steps = self._layout.price_guess, np.tile(self._layout.price_step, (2, 1))
-        self._scarce = _SCARCE_SHARE * year.program.cost[year.columns.shed].min(initial=np.inf)
+        self._scarce = scarce_price(year)
         self.mixer = Mixer(self._layout)
         self._seams = Seams(self._layout, pool)
         self._levels, _ = self._seams.at(self._prices)
@@ -107,11 +115,19 @@ class _Search:
             )
         return best
 
-    def free_seams(self) -> tuple[float, np.ndarray, np.ndarray]:
-        """A true lower bound, the most that each seam can have cost, and whether it misplaces scarce energy."""
+    def _duals(self, outcomes: Sequence[Outcome]) -> np.ndarray:
+        layout = self._layout
+        duals = np.zeros(len(layout.program.row_lower))
+        duals[layout.link_rows] = self._prices[: len(layout.link_rows)]
+        for stretch, outcome in zip(self._stretches, outcomes, strict=True):
+            duals[stretch.rows] = outcome.duals
+        return duals
+
+    def free_seams(self, scale: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Duals for the whole year, the most that each seam can have cost, and whether it misplaces scarce energy."""
         _, worth = self._seams.at(self._prices)
 
-        def free(stretch: Stretch) -> tuple[float, np.ndarray, np.ndarray]:
+        def free(stretch: Stretch) -> tuple[Outcome, np.ndarray, np.ndarray]:
             cost = stretch.priced(self._prices)
             fixed, traded = stretch.operate(cost), cost.copy()
             traded[stretch.ends[0]] += worth[stretch.seams[0]]
@@ -119,15 +135,14 @@ class _Search:
             stretch.bound_ends(stretch.lower[stretch.ends], stretch.upper[stretch.ends])
             freed = stretch.operate(traded)
             slope = (traded - fixed.duals @ stretch.matrix)[stretch.ends]
-            return freed.priced_cost, slope, (fixed.values - freed.values)[stretch.ends]
+            return freed, slope, (fixed.values - freed.values)[stretch.ends]
 
-        bound, losses, scarce = self.mixer.least_cost(self._prices), np.zeros(PARTS), np.zeros(PARTS)
-        for stretch, (cost, slope, moved) in zip(self._stretches, self._pool.map(free, self._stretches), strict=True):
-            bound += cost
+        outcomes, (losses, scarce) = list(self._pool.map(free, self._stretches)), np.zeros((2, PARTS))
+        for stretch, (_, slope, moved) in zip(self._stretches, outcomes, strict=True):
             loss = np.maximum(slope * moved, 0.0)
             losses[stretch.seams] += loss.sum(axis=1)
             scarce[stretch.seams] += (loss * (np.abs(slope) > self._scarce)).sum(axis=1)
-        return bound, losses, scarce > _ROUNDING * abs(bound)
+        return self._duals([freed for freed, *_ in outcomes]), losses, scarce > _ROUNDING * abs(scale)
 
     def join(self, unwanted: np.ndarray) -> bool:
         """Joins the stretches that meet at these seams, where they stay small enough. Returns whether any were."""
@@ -152,5 +167,5 @@ class _Search:
 
 def _allowance(mix: Mix, gap: float) -> float:
     scale = max(abs(mix.cost), 1.0)
-    doubt = max(_SHED_DOUBT * mix.shed_cost, _ROUNDING * scale) if mix.shed_cost > 0 else np.inf
+    doubt = max(SHED_DOUBT * mix.shed_cost, _ROUNDING * scale) if mix.shed_cost > 0 else np.inf
     return min(gap * scale, doubt)

@@ -49,7 +49,14 @@ class Stretch:
         self._peak_rows = np.flatnonzero(self.matrix @ self._is_peak)
         self.cost = self._priced = np.where(self._is_peak, 0.0, program.cost[self.columns])
         self.lower, self.upper = program.lower[self.columns], program.upper[self.columns]
-        self.model = highs.new_model(self.cost, self.lower, self.upper, presolve="off")
+        self.model = highs.new_model(
+            self.cost,
+            self.lower,
+            self.upper,
+            presolve="off",
+            simplex_scale_strategy=0,
+            simplex_dual_edge_weight_strategy=1,
+        )
         highs.add_rows(self.model, self.matrix, program.row_lower[self.rows], program.row_upper[self.rows])
         self._last: Outcome | None = None
         self._solved_before = False

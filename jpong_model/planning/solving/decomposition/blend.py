@@ -14,11 +14,14 @@ from jpong_model.planning.formulation.context import Hint
 from jpong_model.planning.solving import highs
 from jpong_model.planning.solving.decomposition.links import Links
 from jpong_model.planning.solving.decomposition.split import Rows, Split
+from jpong_model.planning.solving.decomposition.trades import Band, Trades
+from jpong_model.planning.solving.decomposition.waiting import worst_of_neighbours
 from jpong_model.planning.solving.program import SHARED
 
 _BREACH_COST = 1e6
 _ROWS_AT_ONCE = 30
 _RECENT_ROUNDS = 12
+_LARGEST_SALE = 1e4  # until the rows that limit a sale are loaded, it must not be boundless
 
 
 @dataclass(frozen=True)
@@ -31,11 +34,14 @@ class Mix:
 class Blender:
     """What all blends of one program have in common."""
 
-    def __init__(self, split: Split, links: Links) -> None:
-        self.split, self.links, program = split, links, split.program
+    def __init__(self, split: Split, links: Links, trades: Trades) -> None:
+        self.split, self.links, self.trades, program = split, links, trades, split.program
         short = np.flatnonzero(program.hinted(Hint.OFTEN_SHORT))
-        self.rows = Rows.of(program, np.union1d(split.shared_rows, short))
-        self.on_shared = split.part(self.rows.matrix, SHARED)
+        rows = Rows.of(program, np.union1d(split.shared_rows, short))
+        self.matrix = sp.vstack([rows.matrix, -rows.matrix[rows.equal]], format="csr")
+        self.limit = np.append(rows.limit, -rows.limit[rows.equal])
+        self.on_shared = split.part(self.matrix, SHARED)
+        self.free = np.flatnonzero(np.isinf(program.lower[split.shared]))  # terms, which may move either way
         self.binding = np.zeros(0, dtype=int)
         felt, hinders = np.zeros((2, len(split.shared)), dtype=bool)
         for index in split.block_rows:
@@ -43,6 +49,7 @@ class Blender:
             entries = split.part(rows.matrix, SHARED).tocoo()
             felt[entries.col] = True
             hinders[entries.col[(entries.data > 0) | rows.equal[entries.row]]] = True
+        felt[self.free] = hinders[self.free] = True
         self.unfelt = ~felt  # by any single day, such as a year's low-carbon fuel
         self.helps = ~hinders
 
@@ -69,6 +76,7 @@ class Blend:
 
     def add(self, values: np.ndarray) -> None:
         split, values = self._blender.split, values.copy()
+        self._blender.trades.record(values)
         values[split.shared] = np.where(self._blender.unfelt, self.lower, values[split.shared])
         kept = np.flatnonzero(self._age < _RECENT_ROUNDS)
         self._rounds = [*(self._rounds[k] for k in kept), values]
@@ -76,38 +84,49 @@ class Blend:
         self._costs = [*(self._costs[k] for k in kept), split.program.objective(values)]
         self._age = np.append(self._age[kept] + 1, 0)
 
-    def best(self, link_rows: np.ndarray, link_prices: np.ndarray) -> Mix:
-        """The cheapest mix, if each of these links may be overdrawn at its price."""
+    def best(self, link_rows: np.ndarray, link_prices: np.ndarray, terms: Band | None = None) -> Mix:
+        """The cheapest mix, if these links may be overdrawn at their prices, and terms moved within their band."""
         blender, links = self._blender, self._blender.links
-        shared, program, own = blender.split.shared, blender.split.program, len(blender.rows.limit)
+        shared, program, own = blender.split.shared, blender.split.program, len(blender.limit)
         for k, values in enumerate(self._rounds):
             if len(self._excess[k]) < own + len(links.limit):
                 self._excess[k] = np.append(
-                    blender.rows.matrix @ values - blender.rows.limit, links.matrix @ values - links.limit
+                    blender.matrix @ values - blender.limit, links.matrix @ values - links.limit
                 )
         excess = np.column_stack(self._excess)[np.append(np.arange(own), own + link_rows)]
-        effect = sp.vstack([blender.on_shared, blender.split.part(links.matrix[link_rows], SHARED)], format="csr")[
-            :, self._buyable
-        ]
+        moves, fees = self._moves(terms)
+        effect = (
+            sp.vstack([blender.on_shared, blender.split.part(links.matrix[link_rows], SHARED)], format="csr") @ moves
+        )
         prices = np.append(np.full(own, _BREACH_COST), link_prices)
-        weights, bought = self._solve(excess, effect, prices, own)
+        weights, bought = self._solve(excess, effect, program.cost[shared] @ moves + fees, prices, own)
         self._age[weights > 0] = 0
         values = sum(weights[k] * self._rounds[k] for k in np.flatnonzero(weights))
-        values[shared[self._buyable]] += bought
+        values[shared] += moves @ bought
         breach = excess @ weights + effect @ bought
         breach[breach <= highs.BROKEN] = 0.0
-        return Mix(values, program.objective(values) + float(prices @ breach), bool(breach[:own].any()))
+        return Mix(values, program.objective(values) + float(prices @ breach + fees @ bought), bool(breach[:own].any()))
+
+    def _moves(self, terms: Band | None) -> tuple[sp.csr_array, np.ndarray]:
+        """How each purchase changes the shared columns, and what it costs beyond them. The buyable ones come first."""
+        blender, each = self._blender, sp.eye_array(len(self.lower), format="csr")
+        if terms is None:
+            return each[:, self._buyable], np.zeros(len(self._buyable))
+        fees = np.zeros((2, len(self.lower)))
+        fees[:, blender.trades.terms] = -terms.sell, terms.buy
+        moves = sp.hstack([each[:, self._buyable], each[:, blender.free], -each[:, blender.free]], format="csr")
+        return moves, np.append(np.zeros(len(self._buyable)), fees[:, blender.free])
 
     def _solve(
-        self, excess: np.ndarray, effect: sp.csr_array, prices: np.ndarray, own: int
+        self, excess: np.ndarray, effect: sp.csr_array, move_costs: np.ndarray, prices: np.ndarray, own: int
     ) -> tuple[np.ndarray, np.ndarray]:
         """Weights and purchases. Of the reserve's many rows, only those that turn out broken are loaded."""
         blender, count, buyable = self._blender, len(self._rounds), self._buyable
         columns, costs = blender.split.shared[buyable], np.array(self._costs)
         model = highs.new_model(
-            np.append(costs - costs.min(), blender.split.program.cost[columns]),
+            np.append(costs - costs.min(), move_costs),
             0.0,
-            np.inf,
+            np.append(np.full(count, np.inf), np.where(move_costs < 0, _LARGEST_SALE, np.inf)),
             presolve="off",
             primal_feasibility_tolerance=1e-9,
         )
@@ -115,22 +134,26 @@ class Blend:
         held = np.column_stack([values[columns] for values in self._rounds])
         capped = np.isfinite(self.upper[buyable])
         most = np.maximum(self.upper[buyable], held.max(axis=1))
-        highs.add_rows(model, np.hstack([held, np.eye(len(buyable))])[capped], -np.inf, most[capped])
+        totals = sp.hstack([held, sp.eye_array(len(buyable))], format="csr")
+        highs.add_rows(model, totals[capped], -np.inf, most[capped])
         first, rows = model.getNumRow(), np.zeros(0, dtype=int)
         new = np.append(blender.binding, np.arange(own, len(prices)))
         while True:
-            added = highs.add_rows(model, np.hstack([excess[new], effect[new].toarray()]), -np.inf, 0.0)
+            added = highs.add_rows(model, sp.hstack([excess[new], effect[new]]), -np.inf, 0.0)
             highs.add_slacks(model, added, -1.0, prices[new])
             rows = np.append(rows, new)
             highs.run(model)
             solved, duals = highs.primal_and_dual(model)
-            weights, bought = np.split(np.maximum(solved[: count + len(buyable)], 0.0), [count])
+            weights, bought = np.split(np.maximum(solved[: count + len(move_costs)], 0.0), [count])
             if not weights.any():
                 return np.eye(count)[-1], bought
             weights /= weights.sum()
             breach = excess @ weights + effect @ bought
-            new = np.setdiff1d(np.flatnonzero(breach > highs.BROKEN), rows)
+            breach[rows] = 0.0
+            new = np.flatnonzero(breach > highs.BROKEN)
             if not len(new):
                 blender.binding = rows[(duals[first:] != 0) & (rows < own)]
                 return weights, bought
             new = new[np.argsort(-breach[new], kind="stable")[:_ROWS_AT_ONCE]]
+            if len(blender.free):
+                new = np.union1d(new, worst_of_neighbours(breach))

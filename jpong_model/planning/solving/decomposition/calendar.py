@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching
+from scipy.sparse.csgraph import connected_components
 
 from jpong_model.planning.solving import highs
 from jpong_model.planning.solving.decomposition.split import Rows, Split
@@ -47,11 +47,7 @@ class _Store:
         self._positions = highs.add_rows(self._model, self._levels, self._rows.floor, self._rows.limit)
         highs.add_slacks(self._model, self._positions, -1.0, 1.0)
         highs.add_slacks(self._model, self._positions[self._rows.equal], 1.0, 1.0)
-        # From the slack basis, each of up to 8,760 levels would cost a pivot.
-        chained = np.diff(self._levels.tocsc().indptr) > 1
-        balances = sp.csr_array(self._levels.multiply(self._rows.equal[:, None]).multiply(chained[None, :]))
-        balances.eliminate_zeros()
-        highs.start_from(self._model, maximum_bipartite_matching(balances, perm_type="column"))
+        highs.start_from_chains(self._model, self._levels, self._rows.equal)
 
     def levels(self, values: np.ndarray) -> tuple[np.ndarray, tuple[sp.csr_array, float] | None]:
         rows, flows = self._rows, self._flows @ values

@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from jpong_model.planning.formulation.context import Hint
 from jpong_model.planning.solving import highs
 from jpong_model.planning.solving.decomposition.split import Rows, Split
+from jpong_model.planning.solving.decomposition.trades import Band
 from jpong_model.planning.solving.errors import StalledError
 from jpong_model.planning.solving.program import SHARED
 
@@ -50,6 +51,8 @@ class Day:
         self._own, self._shared, hint = own[kept], shared[kept], hint[kept]
         self._own_t, self._shared_t = self._own.T, self._shared.T
         self._limit, self._equal = rows.limit[kept], rows.equal[kept]
+        traded = hint == Hint.TRADED.value
+        self._held = self._equal | traded  # from both sides
         self._moves = np.diff(self._shared.indptr) > 0
         self._priced = np.flatnonzero(hint == Hint.PRICED.value)
         self.priced_rows, self._priced_sign = rows.index[kept][self._priced], rows.sign[kept][self._priced]
@@ -60,7 +63,8 @@ class Day:
         self._position = np.full(len(self._limit), -1, dtype=np.int32)
         self._load(np.flatnonzero(hint != Hint.SELDOM_BINDS.value), self._limit)
         self._slacks = highs.add_slacks(self._model, self._position[hint == Hint.OFTEN_SHORT.value], -1.0, 0.0)
-        self._has_slack = hint == Hint.OFTEN_SHORT.value
+        self._trades = np.concatenate([highs.add_slacks(self._model, self._position[traded], s, 0.0) for s in (-1, 1)])
+        self._has_slack, self._exact = traded | (hint == Hint.OFTEN_SHORT.value), self._equal[traded]
         self._emergency = np.zeros(0, dtype=np.int32)
         self._usage = sp.csr_array((0, len(self.columns)))
         self._budget_rows = self._overdrawn = self._unspent = np.zeros(0, dtype=np.int32)
@@ -79,20 +83,22 @@ class Day:
         return self._usage @ values
 
     def operate(
-        self, investments: np.ndarray, budgets: np.ndarray, sell: np.ndarray, buy: np.ndarray, penalty: float
+        self, investments: np.ndarray, budgets: np.ndarray, band: Band, penalty: float, terms: Band | None = None
     ) -> Operation:
-        """Least-cost operation when a budget's rest may be sold, and more bought, at these prices."""
+        """Least-cost operation when budgets, and the day's terms if they are given a band, may be traded."""
         model, limit = self._model, self._limit - self._shared @ investments
         lower, upper = self._bounds.at(investments)
         moved = self._bounds.columns
         model.changeColsBounds(len(moved), moved, lower[moved], np.maximum(lower, upper)[moved])
         moving = np.flatnonzero(self._moves & (self._position >= 0))
         rows = np.concatenate([self._position[moving], self._budget_rows])
-        floor = np.where(self._equal[moving], limit[moving], -np.inf)
+        floor = np.where(self._held[moving], limit[moving], -np.inf)
         highs.move_rows(model, rows, np.append(floor, budgets), np.append(limit[moving], budgets))
-        priced = np.concatenate([self._overdrawn, self._unspent, self._slacks, self._emergency])
+        priced = np.concatenate([self._overdrawn, self._unspent, self._trades, self._slacks, self._emergency])
         penalties = np.repeat([penalty, 100 * penalty], [len(self._slacks), len(self._emergency)])
-        model.changeColsCost(len(priced), priced, np.concatenate([buy, -sell, penalties]))
+        trade = terms or Band(-penalty * self._exact, np.full(len(self._exact), penalty))
+        costs = np.concatenate([band.buy, -band.sell, trade.buy, -trade.sell, penalties])
+        model.changeColsCost(len(priced), priced, costs)
         for batch in itertools.count(1):
             values, duals = self._run(penalty)
             breach = np.where(self._position < 0, self._own @ values[: len(self.columns)] - limit, 0.0)
@@ -103,11 +109,12 @@ class Day:
                 np.sort(broken[np.argsort(-breach[broken], kind="stable")[: _LAZY_ROWS_AT_ONCE * batch**2]]), limit
             )
         usable = values[self._emergency].max(initial=0.0) <= highs.BROKEN and (lower - upper).max() <= highs.BROKEN
-        shortfall = values[np.append(self._slacks, self._emergency)].max(initial=0.0)
-        return Operation(values[: len(self.columns)], self._cut(duals, buy > 0), shortfall, usable)
+        departures = self._trades[np.append(np.ones_like(self._exact), self._exact) & (terms is None)]
+        shortfall = values[np.concatenate([self._slacks, self._emergency, departures])].max(initial=0.0)
+        return Operation(values[: len(self.columns)], self._cut(duals, band.buy > 0), shortfall, usable)
 
     def _load(self, rows: np.ndarray, limit: np.ndarray) -> None:
-        floor = np.where(self._equal[rows], limit[rows], -np.inf)
+        floor = np.where(self._held[rows], limit[rows], -np.inf)
         self._position[rows] = highs.add_rows(self._model, self._own[rows], floor, limit[rows])
 
     def _run(self, penalty: float) -> tuple[np.ndarray, np.ndarray]:

@@ -92,6 +92,7 @@ class Descent:
             return
         self._judged_in = rounds.count
         rounds.links.follow(proposal.link_prices, self._mix.values)
+        rounds.trades.follow(proposal.term_prices)
         distance = self._distance = max(0.0, self._mix.merit - proposal.bound)
         advanced = distance < 0.99 * self._narrowest or proposal.bound > self._highest + 0.01 * distance
         self._idle = 0 if advanced else self._idle + 1

@@ -7,6 +7,7 @@ from scipy.sparse.linalg import norm
 from jpong_model.planning.solving.decomposition.day import Day
 from jpong_model.planning.solving.decomposition.master import Master
 from jpong_model.planning.solving.decomposition.split import Rows, Split
+from jpong_model.planning.solving.decomposition.trades import Band
 from jpong_model.planning.solving.highs import BROKEN
 from jpong_model.planning.solving.program import SHARED
 
@@ -92,9 +93,13 @@ class Links:
         excess = np.maximum(self.matrix @ values - self.limit, 0.0)
         return usage - excess[self.row_of] * spare / np.bincount(self.row_of, spare)[self.row_of]
 
+    def for_sale(self) -> np.ndarray:
+        """Whether each row can be eased by buying something."""
+        return np.diff(self._split.part(self.matrix, SHARED).indptr) > 0
+
     def own_budgets(self) -> list[np.ndarray]:
         """The master's budgets for each planned row that only days share, the latest row first."""
-        alone = np.diff(self._split.part(self.matrix[self.planned], SHARED).indptr) == 0
+        alone = ~self.for_sale()[self.planned]
         return [self.in_master[self._budgets[index]] for index in self.planned[alone][::-1]]
 
     def follow(self, master_prices: np.ndarray, centre: np.ndarray) -> None:
@@ -110,7 +115,7 @@ class Links:
         widened = broken & (self._spread <= _WIDEST_BAND * self.price + 1e-3)
         self._spread[widened] = np.minimum(self._spread[widened] * _WIDENING_IF_BROKEN + 1e-6, 1e6)
 
-    def band(self, widening: float = 1.0) -> tuple[np.ndarray, np.ndarray]:
+    def band(self, widening: float | np.ndarray = 1.0) -> Band:
         """For every row, the price of selling and of buying budget. Both are 0 unless the row is planned."""
         sell, buy = np.zeros((2, len(self.limit)))
         width = widening * (_NARROWEST_BAND * self.price + self._spread + 1e-6)
@@ -118,4 +123,4 @@ class Links:
             np.maximum(self.price - width, 0.0) * self._tight,
             np.minimum(self.price + width, 1e7),
         )
-        return sell, buy
+        return Band(sell, buy)

@@ -6,16 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
+from jpong_model.planning.formulation.context import Hint
 from jpong_model.planning.solving import highs
 from jpong_model.planning.solving.decomposition.day import Cut
 from jpong_model.planning.solving.decomposition.interior import Optimum, solve_interior
 from jpong_model.planning.solving.decomposition.split import Rows, Split
+from jpong_model.planning.solving.decomposition.waiting import worst_of_neighbours
 from jpong_model.planning.solving.errors import StalledError
 from jpong_model.planning.solving.program import SHARED
 
 _CROWD = 50  # with more days and more links than this, one warm start of the simplex can take minutes
 _SHELF_ROWS = 10_000
-_UNSHELVINGS = 3
+_UNSHELVINGS = _LOADINGS = 3
 _STEEPEST = 1e3
 _IDLE_ROUNDS = 10
 _ROUNDS_BETWEEN_SHELVINGS = 3
@@ -27,6 +29,7 @@ class Proposal:
     investments: np.ndarray
     budgets: np.ndarray
     link_prices: np.ndarray
+    term_prices: np.ndarray  # what one more of each shared column costs in the rows that no day implies
 
 
 @dataclass(frozen=True)
@@ -55,10 +58,14 @@ class Master:
         self._day_costs = highs.add_columns(self._model, np.ones(len(split.block_columns)), 0.0, np.inf)
         self._first_budget = self._model.getNumCol()
         self._day_of_column = np.append(np.full(self._size, SHARED), np.arange(len(self._day_costs)))
-        self._own_rows = Rows.of(program, split.shared_rows)
-        highs.add_rows(
-            self._model, split.part(self._own_rows.matrix, SHARED), self._own_rows.floor, self._own_rows.limit
-        )
+        rows, hint = Rows.of(program, split.shared_rows), program.row_hint[split.shared_rows]
+        self._own, self._own_limits = split.part(rows.matrix, SHARED), rows.limit
+        self._waits, self._implied = hint == Hint.SELDOM_BINDS.value, hint == Hint.IMPLIED.value
+        loaded = np.flatnonzero(~self._waits)
+        highs.add_rows(self._model, self._own[loaded], rows.floor[loaded], rows.limit[loaded])
+        if self._waits.any():
+            self._model.setOptionValue("simplex_scale_strategy", 0)  # scaled, it takes five times the pivots
+        self._own_row = loaded  # for each row of the model; -1 for a cut or a link
         # For each row of the model: its cut (None if it is no cut), and the round in which it last had a price.
         self._cuts: list[_Row | None] = [None] * self._model.getNumRow()
         self._last_used = np.zeros(len(self._cuts))
@@ -121,6 +128,7 @@ class Master:
 
     def _note_rows(self, cuts: Sequence[_Row | None], is_link: bool) -> None:
         self._cuts += cuts
+        self._own_row = np.append(self._own_row, np.full(len(cuts), -1))
         self._last_used = np.append(self._last_used, np.full(len(cuts), self._rounds))
         self._is_link = np.append(self._is_link, np.full(len(cuts), is_link))
 
@@ -131,8 +139,8 @@ class Master:
         """
         self._model.changeColsBounds(self._size, self._shared, lower, upper)
         for retry in range(_UNSHELVINGS + 1):
-            if (found := self._solve()) is None:
-                return Proposal(np.inf, lower, np.zeros(0), np.zeros(0))
+            if (found := self._solve_with_waiting_rows()) is None:
+                return Proposal(np.inf, lower, *np.zeros((3, 0)))
             bound, values, self._duals = found.bound, found.values, found.duals
             if retry == _UNSHELVINGS or bound > enough or not self._unshelve(values, tolerance):
                 break
@@ -142,7 +150,25 @@ class Master:
             values[: self._size],
             values[self._first_budget :],
             np.maximum(-self._duals[self._is_link], 0.0),
+            self._term_prices(),
         )
+
+    def _term_prices(self) -> np.ndarray:
+        duals, own = np.zeros(len(self._own_limits)), self._own_row >= 0
+        duals[self._own_row[own]] = self._duals[own]
+        return -(duals * ~self._implied) @ self._own
+
+    def _solve_with_waiting_rows(self) -> Optimum | None:
+        for loading in range(_LOADINGS + 1):
+            if (found := self._solve()) is None or loading == _LOADINGS:
+                break
+            broken = worst_of_neighbours(self._waits * (self._own @ found.values[: self._size] - self._own_limits))
+            if not len(broken):
+                break
+            highs.add_rows(self._model, self._own[broken], -np.inf, self._own_limits[broken])
+            self._note_rows([None] * len(broken), is_link=False)
+            self._own_row[-len(broken) :], self._waits[broken] = broken, False
+        return found
 
     def _solve(self) -> Optimum | None:
         """None if infeasible."""
@@ -195,7 +221,11 @@ class Master:
         )
         self._taken = np.zeros(len(self._shelf), dtype=bool)
         self._cuts = [cut for cut, dropped in zip(self._cuts, idle, strict=True) if not dropped]
-        self._last_used, self._is_link = self._last_used[~idle], self._is_link[~idle]
+        self._last_used, self._is_link, self._own_row = (
+            self._last_used[~idle],
+            self._is_link[~idle],
+            self._own_row[~idle],
+        )
 
     def weighted_cuts(self) -> list[tuple[int, Cut, float]]:
         """The cuts that hold up the last proposal, each with its day and its dual."""

@@ -10,7 +10,7 @@ from jpong_model.planning.solving.decomposition.calendar import Calendar
 from jpong_model.planning.solving.decomposition.day import Day
 from jpong_model.planning.solving.decomposition.links import Links
 from jpong_model.planning.solving.decomposition.split import Split
-from jpong_model.planning.solving.program import SHARED
+from jpong_model.planning.solving.decomposition.trades import Band
 
 _SWEEPS = 20
 _LAST_RESORT_PRICE = 1e6
@@ -53,9 +53,8 @@ class Repair:
             if sweep < _MODEST_SWEEPS:
                 rise = _RISE_PER_SWEEP**sweep
                 prices[broken] = _FIRST_OFFER * allowance * rise / -room[broken]
-                for_sale = np.diff(self._split.part(links.matrix, SHARED).indptr) > 0
-                traded = links.planned[(broken | for_sale)[links.planned]]
-                prices[traded] = links.band(rise)[1][traded]
+                traded = links.planned[(broken | links.for_sale())[links.planned]]
+                prices[traded] = links.band(rise).buy[traded]
             self._workers.submit(self._sweep, values, room, margin, np.minimum(prices, _LAST_RESORT_PRICE)).result()
             values = top_up(values)
         return None
@@ -67,9 +66,8 @@ class Repair:
             if not (at_start[rows] & (room[rows] < -highs.BROKEN)).any():
                 continue
             before = day.usage(values[day.columns])
-            operation = day.operate(
-                investments, before + (room - margin)[rows], np.zeros(len(rows)), prices[rows], 100 * _LAST_RESORT_PRICE
-            )
+            band = Band(np.zeros(len(rows)), prices[rows])
+            operation = day.operate(investments, before + (room - margin)[rows], band, 100 * _LAST_RESORT_PRICE)
             if operation.shortfall > highs.BROKEN:
                 continue
             values[day.columns] = operation.values

@@ -11,11 +11,13 @@ from jpong_model.planning.solving.decomposition.calendar import Calendar
 from jpong_model.planning.solving.decomposition.day import Day
 from jpong_model.planning.solving.decomposition.links import Links
 from jpong_model.planning.solving.decomposition.master import Master, Proposal
+from jpong_model.planning.solving.decomposition.reconcile import reconcile
 from jpong_model.planning.solving.decomposition.repair import Repair
 from jpong_model.planning.solving.decomposition.split import Split
+from jpong_model.planning.solving.decomposition.trades import Trades
 from jpong_model.planning.solving.decomposition.trial import Trials
 from jpong_model.planning.solving.errors import InfeasibleError
-from jpong_model.planning.solving.program import SHARED, Program
+from jpong_model.planning.solving.program import Program
 
 # On a shortfall of reserve, in million dollars a GW: a few times the cost of a peaking plant, and beyond any plant's.
 _FIRST_PENALTY, _HOPELESS_PENALTY = 300.0, 1e7
@@ -31,7 +33,8 @@ class Rounds:
         self.days = [Day(self.split, block) for block in range(len(self.split.block_columns))]
         self.master = Master(self.split)
         self.links = Links(self.split, self.days, self.master)
-        self.blender = Blender(self.split, self.links)
+        self.trades = Trades(self.split)
+        self.blender = Blender(self.split, self.links, self.trades)
         self._calendar = Calendar(self.split)
         self._repair = Repair(self.split, self.days, self.links, self._calendar, workers)
         self._penalty = _FIRST_PENALTY
@@ -71,12 +74,17 @@ class Rounds:
 
     def _operate(self, values: np.ndarray, budgets: np.ndarray, blend: Blend, widening: float) -> None:
         links, investments = self.links, values[self.split.shared]
-        sell, buy = (prices[links.row_of] for prices in links.band(widening))
+        band, terms, penalty = (
+            links.band(widening)[links.row_of],
+            self.trades.band(widening, self.count % 2 == 0),
+            self._penalty * widening,
+        )
         operations = list(
             self._workers.map(
-                lambda day, own: day.operate(investments, budgets[own], sell[own], buy[own], self._penalty * widening),
+                lambda day, own, its: day.operate(investments, budgets[own], band[own], penalty, terms[its]),
                 self.days,
                 links.of_day,
+                self.trades.of_day,
             )
         )
         for day, operation in zip(self.days, operations, strict=True):
@@ -90,7 +98,8 @@ class Rounds:
 
     def _mix(self, blend: Blend, last: np.ndarray, widening: float) -> Mix:
         planned = self.links.planned
-        mix = blend.best(planned, self.links.band(widening)[1][planned]) if len(blend) else Mix(last, np.inf, True)
+        prices, terms = self.links.band(widening).buy[planned], self.trades.band(widening)
+        mix = blend.best(planned, prices, terms) if len(blend) else Mix(last, np.inf, True)
         if mix.short:
             self._penalty *= 1.5
             if self._penalty > _HOPELESS_PENALTY:
@@ -115,7 +124,9 @@ class Rounds:
 
     def finish(self, blend: Blend, mix: Mix, gap: float) -> np.ndarray | None:
         """A true plan near the mix, if there is one. Rows that cost much of `gap` to mend are handed to the master."""
-        repaired = self._repair(mix.values, gap, lambda values: self._top_up(blend, values))
+        if (agreed := reconcile(self.days, self.blender, blend, mix.values, self._workers)) is None:
+            return None
+        repaired = self._repair(agreed, gap, lambda values: self._top_up(blend, values))
         lost = np.inf if repaired is None else self.program.objective(repaired) - mix.merit
         if lost > 4 * _COSTLY_SHARE_OF_GAP * gap:
             losses = {index: loss for index, loss in self._repair.losses.items() if index not in self.links.planned}
@@ -128,8 +139,8 @@ class Rounds:
     def _top_up(self, blend: Blend, values: np.ndarray) -> np.ndarray:
         alone = Blend(self.blender, blend.lower, blend.upper, only_unfelt=True)
         alone.add(values)
-        for_sale = np.flatnonzero(np.diff(self.split.part(self.links.matrix, SHARED).indptr))
-        _, buy = self.links.band(10.0)
+        for_sale = np.flatnonzero(self.links.for_sale())
+        buy = self.links.band(10.0).buy
         return alone.best(for_sale, np.where(buy > 0, buy, 1e3)[for_sale]).values
 
     def duals(self, proposal: Proposal) -> np.ndarray:

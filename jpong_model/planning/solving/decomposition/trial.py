@@ -40,7 +40,7 @@ class Trials:
         self, centre: np.ndarray, proposed: np.ndarray, reach: float, lower: np.ndarray, upper: np.ndarray
     ) -> np.ndarray:
         start = np.clip(centre, lower, upper)
-        trial = np.maximum(start + reach * (proposed - start), self._least)
+        trial = np.maximum(start + reach * (proposed - start), np.where(self._least > 0, self._least, -np.inf))
         for one, other in self._proportional:
             if trial[other].sum() > 0:
                 trial[one] = trial[other] * trial[one].sum() / trial[other].sum()
