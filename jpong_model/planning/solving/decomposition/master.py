@@ -17,7 +17,7 @@ from jpong_model.planning.solving.program import SHARED
 
 _CROWD = 50  # with more days and more links than this, one warm start of the simplex can take minutes
 _SHELF_ROWS = 10_000
-_UNSHELVINGS = _LOADINGS = 3
+_RETRIES, _RETRIES_WITH_TERMS = 3, 1
 _STEEPEST = 1e3
 _IDLE_ROUNDS = 10
 _ROUNDS_BETWEEN_SHELVINGS = 3
@@ -63,8 +63,7 @@ class Master:
         self._waits, self._implied = hint == Hint.SELDOM_BINDS.value, hint == Hint.IMPLIED.value
         loaded = np.flatnonzero(~self._waits)
         highs.add_rows(self._model, self._own[loaded], rows.floor[loaded], rows.limit[loaded])
-        if self._waits.any():
-            self._model.setOptionValue("simplex_scale_strategy", 0)  # scaled, it takes five times the pivots
+        self._retries = _RETRIES_WITH_TERMS if self._waits.any() else _RETRIES
         self._own_row = loaded  # for each row of the model; -1 for a cut or a link
         # For each row of the model: its cut (None if it is no cut), and the round in which it last had a price.
         self._cuts: list[_Row | None] = [None] * self._model.getNumRow()
@@ -135,14 +134,16 @@ class Master:
     def propose(self, lower: np.ndarray, upper: np.ndarray, tolerance: float, enough: float = np.inf) -> Proposal:
         """The least that any plan within these bounds can cost, by the cuts so far. Infinite if there is none.
 
-        Shelved cuts come back while they are broken by more than `tolerance` and the bound is below `enough`.
+        Shelved cuts come back, and rows that waited come in, while they are broken by more than `tolerance` and the bound is below `enough`.
         """
         self._model.changeColsBounds(self._size, self._shared, lower, upper)
-        for retry in range(_UNSHELVINGS + 1):
-            if (found := self._solve_with_waiting_rows()) is None:
+        for retry in range(self._retries + 1):
+            if (found := self._solve()) is None:
                 return Proposal(np.inf, lower, *np.zeros((3, 0)))
             bound, values, self._duals = found.bound, found.values, found.duals
-            if retry == _UNSHELVINGS or bound > enough or not self._unshelve(values, tolerance):
+            if retry == self._retries or bound > enough:
+                break
+            if not any([self._unshelve(values, tolerance), self._load_waiting_rows(values)]):
                 break
         self._last_used[self._duals != 0] = self._rounds
         return Proposal(
@@ -158,17 +159,13 @@ class Master:
         duals[self._own_row[own]] = self._duals[own]
         return -(duals * ~self._implied) @ self._own
 
-    def _solve_with_waiting_rows(self) -> Optimum | None:
-        for loading in range(_LOADINGS + 1):
-            if (found := self._solve()) is None or loading == _LOADINGS:
-                break
-            broken = worst_of_neighbours(self._waits * (self._own @ found.values[: self._size] - self._own_limits))
-            if not len(broken):
-                break
+    def _load_waiting_rows(self, values: np.ndarray) -> bool:
+        broken = worst_of_neighbours(self._waits * (self._own @ values[: self._size] - self._own_limits))
+        if len(broken):
             highs.add_rows(self._model, self._own[broken], -np.inf, self._own_limits[broken])
             self._note_rows([None] * len(broken), is_link=False)
             self._own_row[-len(broken) :], self._waits[broken] = broken, False
-        return found
+        return bool(len(broken))
 
     def _solve(self) -> Optimum | None:
         """None if infeasible."""
