@@ -1,11 +1,14 @@
-"""Quicker start and exit, for processes that run JPoNG and nothing else."""
+"""Quicker start, allocation and exit, for processes that run JPoNG and nothing else."""
 
 import atexit
+import ctypes
 import gc
+import platform
 import sys
 from typing import Any
 
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
+_M_TRIM_THRESHOLD, _M_MMAP_MAX, _M_ARENA_MAX = -1, -4, -8
 
 
 def trim_process() -> None:
@@ -17,3 +20,10 @@ def trim_process() -> None:
     # Importing makes millions of objects and no garbage, and exit need not look for any.
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
+
+
+def keep_freed_memory() -> None:
+    """For work that takes and frees gigabytes again and again. Without glibc, it does nothing."""
+    if platform.libc_ver()[0] == "glibc":
+        for option, value in ((_M_TRIM_THRESHOLD, -1), (_M_MMAP_MAX, 0), (_M_ARENA_MAX, 1)):
+            ctypes.CDLL(None).mallopt(option, value)

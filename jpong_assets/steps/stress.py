@@ -6,6 +6,7 @@ import pandas as pd
 
 from jpong_assets.config.project import Project
 from jpong_assets.config.years import covered_years
+from jpong_assets.lean import keep_freed_memory
 from jpong_assets.steps.demand import SERIES
 from jpong_assets.steps.plan import case_of, system_behind, system_of
 from jpong_assets.steps.step import Inputs, Recipe, Step, Tables, needs, portable
@@ -36,6 +37,7 @@ def _stress_year(project: Project, weather_year: str, case: str, operating_year:
     def compute(inputs: Inputs) -> Tables:
         from jpong_model.planning.stress import stress_plan
 
+        keep_freed_memory()
         region = system_of(project, asked, {name: store.read(system, name) for name in SYSTEM_DATASETS})
         year = OperatingYear(operating_year, **inputs.each(SERIES), representative_days=_no_days())
         investments = {name: store.read(plan, name) for name in STRESS_INPUTS}

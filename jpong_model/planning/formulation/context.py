@@ -97,7 +97,10 @@ class Year:
     def hourly(self, table: pd.DataFrame, column: str) -> xr.DataArray:
         """A column of a table by zone and hour of the year, on the representative days."""
         zones = self.plan.zones
-        values = table.pivot(index="zone", columns="hour", values=column).loc[zones].to_numpy()
+        places, names = pd.factorize(table["zone"])
+        values = np.full((len(names), DAYS_PER_YEAR * HOURS_PER_DAY), np.nan)
+        values[places, table["hour"].to_numpy()] = table[column].to_numpy()
+        values = values[[names.get_loc(zone) for zone in zones]]
         by_day = values.reshape(len(zones), DAYS_PER_YEAR, HOURS_PER_DAY)[:, self.days]
         return xr.DataArray(by_day, coords=[zones, self.days, HOURS])
 

@@ -10,7 +10,7 @@ from jpong_model.planning.formulation.units import PER_MW
 FIRST_POWER_STEP = 0.05  # $50/MWh
 _FIRST_CO2_STEP = 50.0
 _FIRST_GAS_STEP = 0.5
-_FIRST_WATER_STEP = 0.005
+_FIRST_WATER_STEP = 0.002
 _TIE_IS_FULL = 0.99
 
 
@@ -24,7 +24,7 @@ def first_prices(
     idle_tank = model.scalars["gas_price_usd_per_mmbtu"] * (1 + model.scalars["lng_vaporiser_efficiency_fraction"]) / 2
     return {
         "reservoir_balance": (_water_value(model, plan) * PER_MW, _FIRST_WATER_STEP),
-        "tank_balance": (idle_tank + _FIRST_GAS_STEP, _FIRST_GAS_STEP),
+        "tank_balance": (idle_tank, _FIRST_GAS_STEP),
         "co2_storage_limit": (0.0, _FIRST_CO2_STEP),
         **{f"{cap}_emissions_cap": (price, _FIRST_CO2_STEP) for cap, price in co2.items()},
     }

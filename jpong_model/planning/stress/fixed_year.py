@@ -42,6 +42,7 @@ class Rows:
     price_guess: np.ndarray
     price_step: np.ndarray
     water: np.ndarray  # its price moves imports in every hour, so overshooting it takes long
+    tank: np.ndarray  # priced below its guess, every tank is drawn flat out, which spoils an offer
 
 
 @dataclass(frozen=True)
@@ -79,8 +80,10 @@ def fix_investments(model: Formulation, plan: Mapping[str, pd.DataFrame], excess
         shed=among("unserved_power", "unserved_gas", "import_unserved"),
         excess=np.arange(width) >= width - len(caps),
     )
-    water = np.isin(np.arange(height), _rows(model, "reservoir_balance"))
-    rows = Rows(_series(model.model.constraints, height), np.zeros(height), np.full(height, FIRST_POWER_STEP), water)
+    water, tank = (np.isin(np.arange(height), _rows(model, f"{store}_balance")) for store in ("reservoir", "tank"))
+    rows = Rows(
+        _series(model.model.constraints, height), np.zeros(height), np.full(height, FIRST_POWER_STEP), water, tank
+    )
     for name, (price, step) in first_prices(model, plan, excess_price).items():
         rows.price_guess[_rows(model, name)], rows.price_step[_rows(model, name)] = -price, ANY_PRICE
         # A store's price hardly moves between dates, so holding it back once in each part is enough, and far quicker.

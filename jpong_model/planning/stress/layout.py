@@ -35,7 +35,7 @@ class Layout:
         self.link_lower = np.append(self.program.row_lower[links], np.full(peaks, -np.inf))
         self.link_upper = np.append(self.program.row_upper[links], np.zeros(peaks))
         self.link_series = np.append(year.rows.series[links], -1 - np.arange(peaks))
-        self.is_water = np.pad(year.rows.water[links], (0, peaks))
+        self.is_water, self.is_tank = (np.pad(flags[links], (0, peaks)) for flags in (year.rows.water, year.rows.tank))
         peak_cost = self.program.cost[self._peak].sum()
         self.price_guess = np.append(year.rows.price_guess[links], np.zeros(peaks))
         if len(asking := matrix[:, self._peak].tocoo().row):

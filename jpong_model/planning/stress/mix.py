@@ -34,16 +34,15 @@ class Mixer:
         highs.add_rows(self._model, sp.csr_array((PARTS, len(own))), 1.0, 1.0)
         self._slacks = np.concatenate([highs.add_slacks(self._model, self._links, sign, 0.0) for sign in (1.0, -1.0)])
         highs.start_from_chains(self._model, self._entries, layout.link_lower == layout.link_upper)
-        self._offers: list[tuple[np.ndarray, sp.csr_array]] = []
+        self._offers: list[tuple[np.ndarray, np.ndarray]] = []
         self._shed_costs: list[float] = []
 
     def offer(self, stretch: Stretch, values: np.ndarray) -> None:
         """A joined stretch stands for all its parts, so their earlier offers stay usable."""
         entries = np.append(stretch.links @ values, np.isin(np.arange(PARTS), stretch.parts))
         highs.add_columns(self._model, np.array([stretch.cost @ values]), 0.0, np.inf, entries[:, None])
-        # A store's level at a seam is counted once, by the stretch that it starts.
-        counted = np.where(np.isin(self._layout.program.block[stretch.columns], stretch.days), values, 0.0)
-        self._offers.append((stretch.columns, sp.csr_array(counted[None, :])))
+        counted = np.flatnonzero(stretch.owns & (values != 0))
+        self._offers.append((stretch.columns[counted], values[counted]))
         self._shed_costs.append(float(stretch.cost * self._layout.year.columns.shed[stretch.columns] @ values))
 
     def propose(self, prices: np.ndarray, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -74,7 +73,7 @@ class Mixer:
         values = np.zeros(len(self._layout.program.cost))
         for index in np.flatnonzero(mix.weights):
             columns, offered = self._offers[index]
-            values[columns[offered.indices]] += mix.weights[index] * offered.data
+            values[columns] += mix.weights[index] * offered
         values[self._own] = mix.yearly_values
         return values
 

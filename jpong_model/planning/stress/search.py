@@ -17,8 +17,9 @@ from jpong_model.planning.stress.mix import Mix, Mixer
 from jpong_model.planning.stress.proof import least_cost
 from jpong_model.planning.stress.seams import Seams
 from jpong_model.planning.stress.stretch import Outcome, Stretch, warm_up
+from jpong_model.planning.stress.water import water_steps
 
-_MOST_PASSES = 80
+_CAUTIOUS_PASSES, _MOST_PASSES = 12, 80
 _SMALLEST_STEP = 1 / 8
 _NEARLY = 0.9
 _MOST_JOININGS = 8
@@ -97,22 +98,33 @@ class _Search:
     def settle_prices(self, gap: float) -> Mix:
         """Prices move within a box round the best so far, which grows while that pays and shrinks when it does not."""
         bound, series = self._sweep(self._prices), self._layout.link_series
-        for _ in range(_MOST_PASSES):
+        prices, water = self._prices, self._layout.is_water
+        bases = [stretch.model.getBasis() for stretch in self._stretches]
+        for passes in range(_MOST_PASSES):
             best, broken = self.mixer.cheapest()
             if best and best.cost - bound <= _allowance(best, gap):
                 break
-            prices, held = self.mixer.propose(self._prices, self._steps)
+            turning = water_steps(self._stretches, list(self._offered.values()), prices, water)[:, None]
+            steps = np.where(water & np.isfinite(turning), np.maximum(turning, self._layout.price_step), self._steps)
+            if passes < _CAUTIOUS_PASSES:
+                held_back = self._layout.is_tank & (steps[0] < ANY_PRICE)
+                steps[0, held_back] = np.clip(self._layout.price_guess - self._prices, 0.0, steps[0])[held_back]
+            prices, held = self.mixer.propose(np.where(water, prices, self._prices), steps)
             # A store's price is held back on all its dates, though only one of them shows it.
             at_edge = np.array([prices - self._prices, self._prices - prices]) > _NEARLY * self._steps
             held, broken = (at_edge & [np.isin(series, series[side]) for side in links] for links in (held, broken))
             if better := (found := self._sweep(prices)) > bound:
                 bound, self._prices = found, prices
-            growth = np.select([broken & ~self._layout.is_water, held & better, better], [4.0, 2.0, 1.0], 0.5)
+                bases = [stretch.model.getBasis() for stretch in self._stretches]
+            growth = np.select([broken, held & better, better], [4.0, 2.0, 1.0], 0.5)
             self._steps = np.clip(growth * self._steps, _SMALLEST_STEP * self._layout.price_step, ANY_PRICE)
         if best is None:
             raise UnsolvedError(
                 "No operation was found that keeps the year's limits. Check the import node's reservoir and series."
             )
+        if prices is not self._prices:
+            for stretch, basis in zip(self._stretches, bases, strict=True):
+                stretch.model.setBasis(basis)
         return best
 
     def _duals(self, outcomes: Sequence[Outcome]) -> np.ndarray:

@@ -41,6 +41,8 @@ class Stretch:
         self.rows, self.columns = layout.rows_within(self.days), layout.columns_within(self.days)
         # The stores' levels at its start and at its end.
         self.ends = np.array([self.position(layout.levels_at(day)) for day in (first, first + count)])
+        # A store's level at a seam belongs to the stretch that it starts.
+        self.owns = np.isin(program.block[self.columns], self.days)
         wide = program.matrix[self.rows]
         shape = (len(self.rows), len(self.columns))
         self.matrix = sp.csr_array((wide.data, self.position(wide.indices), wide.indptr), shape=shape)

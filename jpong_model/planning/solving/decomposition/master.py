@@ -134,7 +134,7 @@ class Master:
     def propose(self, lower: np.ndarray, upper: np.ndarray, tolerance: float, enough: float = np.inf) -> Proposal:
         """The least that any plan within these bounds can cost, by the cuts so far. Infinite if there is none.
 
-        Shelved cuts come back, and rows that waited come in, while they are broken by more than `tolerance` and the bound is below `enough`.
+        While the bound is below `enough`, broken rows are loaded, and shelved cuts if broken by over `tolerance`.
         """
         self._model.changeColsBounds(self._size, self._shared, lower, upper)
         for retry in range(self._retries + 1):
