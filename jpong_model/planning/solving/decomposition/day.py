@@ -77,7 +77,18 @@ class Day:
         self._overdrawn = np.append(self._overdrawn, highs.add_slacks(self._model, row, -1.0, 0.0))
         self._unspent = np.append(self._unspent, highs.add_slacks(self._model, row, 1.0, 0.0))
         ends = usage.data * np.array([self._lower[usage.indices], self._upper[usage.indices]])
-        return ends.min(axis=0).sum(), ends.max(axis=0).sum()
+        return self._least(usage, ends.min(axis=0).sum()), ends.max(axis=0).sum()
+
+    def _least(self, usage: sp.csr_array, by_bounds: float) -> float:
+        """Counts the rows that hold only columns of this usage, such as a liquefier that several nodes share."""
+        columns = usage.indices
+        within = self._own[:, columns]
+        rows = (np.diff(within.indptr) == np.diff(self._own.indptr)) & ~self._moves
+        if not rows.any() or np.isinf(by_bounds):
+            return by_bounds
+        model = highs.new_model(usage.data, self._lower[columns], self._upper[columns], threads=1)
+        highs.add_rows(model, within[rows], -np.inf, self._limit[rows])
+        return model.getObjectiveValue() if highs.run(model) == highs.Status.kOptimal else by_bounds
 
     def usage(self, values: np.ndarray) -> np.ndarray:
         return self._usage @ values

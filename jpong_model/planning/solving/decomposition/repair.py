@@ -12,7 +12,7 @@ from jpong_model.planning.solving.decomposition.links import Links
 from jpong_model.planning.solving.decomposition.split import Split
 from jpong_model.planning.solving.decomposition.trades import Band
 
-_SWEEPS = 20
+_SWEEPS = 60
 _LAST_RESORT_PRICE = 1e6
 # A breach is offered to all its days at a low price first, so that the day that can mend it most cheaply does.
 _RISE_PER_SWEEP = 6.0
