@@ -14,7 +14,7 @@ from jpong_model.planning.solving.program import SHARED
 
 _PRICE_SMOOTHING, _SPREAD_SMOOTHING = 0.3, 0.25
 _SPREAD_PER_SURPRISE = 1.0
-_NARROW_BAND, _WIDE_BAND, _FIRST_SPREAD = 0.05, 0.7, 0.1  # of the price, either way
+_NARROW_BAND, _WIDE_BAND, _FIRST_SPREAD = 0.025, 0.7, 0.1  # of the price, either way
 _HIGHEST_PRICE = 1e7
 _TOKEN_PRICE = 1e-5  # so that a day takes no more room than it needs
 
