@@ -15,6 +15,7 @@ _SHORTEST_REACH, _LONGEST_REACH, _ESCAPING_REACH = 0.2, 0.6, 0.7
 _PATIENCE = 8  # rounds without progress before trials get bolder
 # Distances between bound and mix, in tolerances, at which the search takes over and at which a plan is made.
 _ROOT_DISTANCE, _SETTLED_DISTANCE = 1.5, 0.4
+_FAR_OFF = 0.05
 _SHELF_SHARE = 0.1
 _CALMING_SHARE = 0.2
 
@@ -94,7 +95,9 @@ class Descent:
         rounds.links.follow(proposal.link_prices, self._mix.values)
         rounds.trades.follow(proposal.term_prices)
         distance = self._distance = max(0.0, self._mix.merit - proposal.bound)
-        advanced = distance < 0.99 * self._narrowest or proposal.bound > self._highest + 0.01 * distance
+        # In a large region the mix stays far off for long, while the bound climbs steadily.
+        climb = 0.01 * min(distance, _FAR_OFF * abs(proposal.bound))
+        advanced = distance < 0.99 * self._narrowest or proposal.bound > self._highest + climb
         self._idle = 0 if advanced else self._idle + 1
         self._narrowest, self._highest = min(self._narrowest, distance), max(self._highest, proposal.bound)
         rounds.trials.loosen(distance, proposal.bound, ledger.tolerance, stuck=self._idle >= _PATIENCE)
