@@ -24,6 +24,7 @@ _FIRST_PENALTY, _HOPELESS_PENALTY = 300.0, 1e7
 _EARLY_CHECKS, _ROUNDS_BETWEEN_CHECKS = (3, 10, 20), 40
 _CLEARLY_BROKEN = 0.01  # of a row's gross activity
 _COSTLY_SHARE_OF_GAP = 0.05
+_NEW_LINKS = 3
 
 
 class Rounds:
@@ -131,8 +132,10 @@ class Rounds:
         if lost > 4 * _COSTLY_SHARE_OF_GAP * gap:
             losses = {index: loss for index, loss in self._repair.losses.items() if index not in self.links.planned}
             worst = max((loss for _, loss in losses.values()), default=0.0)
+            # A tank can break dozens of rows that are nearly alike, and together they would swamp the master.
+            costliest = sorted(losses, key=lambda index: -losses[index][1])[: _NEW_LINKS + len(self.days) // 10]
             for index, (price, loss) in losses.items():
-                if loss > min(_COSTLY_SHARE_OF_GAP * gap, worst / 2):
+                if index in costliest and loss > min(_COSTLY_SHARE_OF_GAP * gap, worst / 2):
                     self.links.plan(index, price)
         return repaired
 
