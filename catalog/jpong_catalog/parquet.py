@@ -1,9 +1,9 @@
 """Frames to parquet bytes and back, with their hashes."""
 
 import hashlib
-import io
 
 import pandas as pd
+import pyarrow as pa
 
 from jpong_catalog.manifest import Manifest, StoredTable, damaged
 
@@ -26,4 +26,7 @@ def encode(frame: pd.DataFrame, manifest: Manifest) -> tuple[bytes, StoredTable]
 def decode(data: bytes, table: StoredTable, where: str) -> pd.DataFrame:
     if hashlib.sha256(data).hexdigest() != table.file_sha256:
         raise damaged(where)
-    return pd.read_parquet(io.BytesIO(data))
+    # Arrow's threads let go of their input late, and abort the process if it is Python's and Python is exiting.
+    copy = pa.BufferOutputStream()
+    copy.write(data)
+    return pd.read_parquet(pa.BufferReader(copy.getvalue()))

@@ -30,7 +30,7 @@ class Columns:
     carried: np.ndarray  # a store's level at the start of its day
     plant: np.ndarray  # what plants and stores do, all of which may be nothing
     peak: np.ndarray  # the import node's peak output
-    shed: np.ndarray  # unserved power or gas
+    shed: np.ndarray  # the region's own unserved power or gas
     excess: np.ndarray  # emissions over a cap
 
 
@@ -77,7 +77,7 @@ def fix_investments(model: Formulation, plan: Mapping[str, pd.DataFrame], excess
         carried=among("opening_level"),
         plant=among("output", "charge", "discharge", "level", "opening_level"),
         peak=among("import_peak"),
-        shed=among("unserved_power", "unserved_gas", "import_unserved"),
+        shed=among("unserved_power", "unserved_gas"),
         excess=np.arange(width) >= width - len(caps),
     )
     water, tank = (np.isin(np.arange(height), _rows(model, f"{store}_balance")) for store in ("reservoir", "tank"))

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from jpong_model.planning.solving import highs
 from jpong_model.planning.solving.errors import UnsolvedError
 from jpong_model.planning.stress.fixed_year import ANY_PRICE, PART_DAYS, FixedYear
 from jpong_model.planning.stress.layout import PARTS, Layout
@@ -26,7 +27,7 @@ _MOST_JOININGS = 8
 _MOST_ROWS = 120_000  # in a joined stretch
 _PRICE_SHARE_OF_GAP = 0.75
 # Wrong prices may account for no more than this share of what is shed, or for what rounding does.
-SHED_DOUBT = 0.02
+_SHED_DOUBT = 0.02
 _ROUNDING = 1e-6
 _SCARCE_SHARE = 0.1  # energy worth this share of unserved power is scarce
 
@@ -39,7 +40,17 @@ class Operation:
 
 
 def operate_year(year: FixedYear, gap: float, pool: Executor) -> Operation:
-    search, bound, duals = _Search(year, pool), -np.inf, np.zeros(len(year.program.row_lower))
+    return _operate(year, _Search(year, pool), gap)
+
+
+def operate_unless_short(year: FixedYear, gap: float, pool: Executor) -> Operation | None:
+    """Gives up at once if the first prices leave load unserved."""
+    search = _Search(year, pool)
+    return None if search.sheds() else _operate(year, search, gap)
+
+
+def _operate(year: FixedYear, search: "_Search", gap: float) -> Operation:
+    bound, duals = -np.inf, np.zeros(len(year.program.row_lower))
     for joinings in range(_MOST_JOININGS + 1):
         mix = search.settle_prices(gap * _PRICE_SHARE_OF_GAP)
         prices, losses, scarce = search.free_seams(mix.cost)
@@ -53,10 +64,6 @@ def operate_year(year: FixedYear, gap: float, pool: Executor) -> Operation:
     return Operation(search.mixer.values(mix), bound, duals)
 
 
-def scarce_price(year: FixedYear) -> float:
-    return _SCARCE_SHARE * year.program.cost[year.columns.shed].min(initial=np.inf)
-
-
 def _largest(losses: np.ndarray, share: float) -> np.ndarray:
     """The fewest entries that make up this share of the sum."""
     order = np.argsort(-losses, kind="stable")
@@ -68,7 +75,7 @@ class _Search:
     def __init__(self, year: FixedYear, pool: Executor) -> None:
         self._layout, self._pool = Layout(year), pool
         self._prices, self._steps = self._layout.price_guess, np.tile(self._layout.price_step, (2, 1))
-        self._scarce = scarce_price(year)
+        self._scarce = _SCARCE_SHARE * year.program.cost[year.columns.shed].min(initial=np.inf)
         self.mixer = Mixer(self._layout)
         self._seams = Seams(self._layout, pool)
         self._levels, _ = self._seams.at(self._prices)
@@ -85,6 +92,13 @@ class _Search:
     def _fix_seams(self) -> None:
         for stretch in self._stretches:
             stretch.bound_ends(self._levels[stretch.seams], self._levels[stretch.seams])
+
+    def sheds(self) -> bool:
+        shed = self._layout.year.columns.shed
+        return any(
+            stretch.operate(stretch.priced(self._prices)).values[shed[stretch.columns]].sum() > highs.BROKEN
+            for stretch in self._stretches
+        )
 
     def _sweep(self, prices: np.ndarray) -> float:
         """Offers each stretch's answer to these prices. Returns a lower bound that holds while the seams are fixed."""
@@ -179,5 +193,5 @@ class _Search:
 
 def _allowance(mix: Mix, gap: float) -> float:
     scale = max(abs(mix.cost), 1.0)
-    doubt = max(SHED_DOUBT * mix.shed_cost, _ROUNDING * scale) if mix.shed_cost > 0 else np.inf
+    doubt = max(_SHED_DOUBT * mix.shed_cost, _ROUNDING * scale) if mix.shed_cost > 0 else np.inf
     return min(gap * scale, doubt)
