@@ -30,6 +30,7 @@ from jpong_model.planning.plan import Progress, make_plan
 from jpong_model.planning.problem import OperatingYear, PlanProblem
 from jpong_model.planning.random_region import random_problem
 from jpong_model.planning.representative_days import choose_representative_days
+from jpong_model.planning.solving.errors import UnsolvedError
 from jpong_model.region.system import read_system
 
 SUITE = [
@@ -84,12 +85,20 @@ def measure(job: Job, folder: Path) -> Row:
     cpu = time.process_time()
     problem, read = timed(lambda: problem_of(job, folder))
     began: dict[str, float] = {}
+    reports: list[Progress] = []
 
     def note(progress: Progress) -> None:
         began.setdefault(progress.stage, progress.seconds)
+        reports.append(progress)
         print(job.label, progress, file=sys.stderr, flush=True)
 
-    tables, planning = timed(lambda: make_plan(problem, SolveSettings(**job.settings), note))
+    try:
+        tables, planning = timed(lambda: make_plan(problem, SolveSettings(**job.settings), note))
+    except UnsolvedError:
+        if not reports:
+            raise
+        last = reports[-1]
+        return {"Plan": job.label, "All (s)": last.seconds, "Rounds": last.round, "Gap": "no plan", "GB": peak_gb()}
     _, audit = timed(lambda: audit_plan(problem, tables))
     with tempfile.TemporaryDirectory() as out:
         _, write = timed(lambda: [table.to_parquet(Path(out) / name) for name, table in tables.items()])
@@ -108,8 +117,12 @@ def measure(job: Job, folder: Path) -> Row:
         "Rounds": summary["rounds_count"],
         "Objective ($M)": summary["objective_usd"] / 1e6,
         "Gap": f"{summary['gap']:.2%}" + ("" if summary["status"] == "optimal" else f" ({summary['status']})"),
-        "GB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9,
+        "GB": peak_gb(),
     }
+
+
+def peak_gb() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
 
 
 def show(row: Row, header: bool) -> None:
@@ -123,7 +136,7 @@ def table(jobs: Iterable[Job], folder: Path) -> list[Row]:
     for job in jobs:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
             rows.append(fresh.submit(measure, job, folder).result())
-        show(rows[-1], header=len(rows) == 1)
+        show(rows[-1], header=len(rows) == 1 or list(rows[-1]) != list(rows[-2]))
     seconds = [row["All (s)"] for row in rows]
     print(f"\nMedian {statistics.median(seconds):.0f} s, worst {max(seconds):.0f} s.\n")
     return rows
