@@ -59,6 +59,7 @@ class Blend:
 
     def __init__(self, blender: Blender, lower: np.ndarray, upper: np.ndarray, only_unfelt: bool = False) -> None:
         self._blender, self.lower, self.upper = blender, lower, upper
+        self._only_unfelt = only_unfelt
         self._rounds: list[np.ndarray] = []
         self._excess: list[np.ndarray] = []
         self._costs: list[float] = []
@@ -76,7 +77,9 @@ class Blend:
 
     def add(self, values: np.ndarray) -> None:
         split, values = self._blender.split, values.copy()
-        self._blender.trades.record(values)
+        # A top-up cannot move terms, and a day's rounding would add up over all its dates.
+        if not self._only_unfelt:
+            self._blender.trades.record(values)
         values[split.shared] = np.where(self._blender.unfelt, self.lower, values[split.shared])
         kept = np.flatnonzero(self._age < _RECENT_ROUNDS)
         self._rounds = [*(self._rounds[k] for k in kept), values]

@@ -125,6 +125,8 @@ class Descent:
         for _ in range(2 if len(self._rounds.trades.terms) else 1):
             mix = self._mix = self._rounds.step(self._blend, centre, proposal, reach, 3.0 ** min(stuck, 6), allowance)
             centre = mix.values
+            if len(self._rounds.links.planned) > len(proposal.link_prices):
+                break  # the proposal has no budgets for the new row
         paid_off = np.isfinite(before) and before - mix.merit > 0.5 * self._reach * (before - proposal.bound)
         self._reach = min(_LONGEST_REACH, 1.5 * self._reach) if paid_off else max(_SHORTEST_REACH, 0.6 * self._reach)
         if self._ledger.stage == "relaxed" or mix.merit < proposal.bound + 3 * self._ledger.tolerance:

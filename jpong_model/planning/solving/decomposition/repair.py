@@ -12,7 +12,7 @@ from jpong_model.planning.solving.decomposition.links import Links
 from jpong_model.planning.solving.decomposition.split import Split
 from jpong_model.planning.solving.decomposition.trades import Band
 
-_SWEEPS = 60
+_PATIENT_SWEEPS, _SWEEPS = 40, 60
 _LAST_RESORT_PRICE = 1e6
 # A breach is offered to all its days at a low price first, so that the day that can mend it most cheaply does.
 _RISE_PER_SWEEP = 6.0
@@ -37,12 +37,16 @@ class Repair:
         # Boil-off gives a tank a slightly different row for each day on which it might run dry. Mending by ever more
         # than is needed ends the chase from one to the next.
         margin, caution = np.zeros(len(links.limit)), 0.5
+        offers = 0
         for sweep in range(_SWEEPS):
             if (links.matrix @ values - links.limit).max(initial=0.0) <= highs.BROKEN or sweep == 2:
                 for row, limit in self._calendar.fill(values, self._workers):
                     links.add(row, limit)
                     margin = np.append(margin, min(caution * ((row @ values)[0] - limit), _WIDEST_MARGIN))
                 caution *= 4
+                # Each new row of that chase is offered at modest prices too, or gas would be shed for its margin.
+                if sweep < _PATIENT_SWEEPS:
+                    offers = min(offers, 2)
             room = links.limit - links.matrix @ values
             broken = room < -highs.BROKEN
             if not broken.any():
@@ -50,8 +54,8 @@ class Repair:
             for index in np.flatnonzero(broken).tolist():
                 links.give_budgets(index)
             prices = np.full(len(room), _LAST_RESORT_PRICE)
-            if sweep < _MODEST_SWEEPS:
-                rise = _RISE_PER_SWEEP**sweep
+            if offers < _MODEST_SWEEPS:
+                rise, offers = _RISE_PER_SWEEP**offers, offers + 1
                 prices[broken] = _FIRST_OFFER * allowance * rise / -room[broken]
                 traded = links.planned[(broken | links.for_sale())[links.planned]]
                 prices[traded] = links.band(rise).buy[traded]
