@@ -89,11 +89,32 @@ def test_the_reservoir_saves_its_water_for_a_shortfall_late_in_the_year():
     assert row["objective_usd"] - row["total_cost_usd"] == approx(50 * 876 / 50, rel=0.15)
 
 
+def with_sliver(**tables):
+    """A million MW, and 5 MW more."""
+    planned = problem(9e5, technologies=[TURBINE, TURBINE | {"technology": "sliver", "vom_usd_per_mwh": 30}], **tables)
+    return planned, with_capacity(with_capacity(make_plan(planned), "turbine", 1e6), "sliver", 5)
+
+
 @mark.parametrize(("peak_mw", "unserved_mwh"), [(1e6, 0), (1e6 + 4, 0), (1e6 + 6, 10)])
 def test_a_sliver_of_plant_is_used_where_it_matters(peak_mw, unserved_mwh):
-    # 5 MW beside a million, through ten hours of peak.
-    planned = problem(9e5, technologies=[TURBINE, TURBINE | {"technology": "sliver", "vom_usd_per_mwh": 30}])
-    plan = with_capacity(with_capacity(make_plan(planned), "turbine", 1e6), "sliver", 5)
+    planned, plan = with_sliver()
     _, row = stress(planned, spells(9e5, (100, 10, peak_mw)), plan=plan)
     assert row["unserved_mwh"] == approx(unserved_mwh, abs=1e-3)
     assert row["gap"] <= 0.002
+
+
+@mark.parametrize("events", [2, 12])
+def test_a_sliver_helps_in_every_shortfall(events):
+    planned, plan = with_sliver()
+    _, row = stress(planned, spells(9e5, *((100 + 600 * event, 3, 1e6 + 25) for event in range(events))), plan=plan)
+    assert row["unserved_mwh"] == approx(events * 3 * 20, abs=1e-3)
+
+
+@mark.parametrize("days", [8, 40])
+def test_a_sliver_fills_a_battery_in_the_days_before_a_shortfall(days):
+    """Two events are 10,000 MWh short. The first empties the battery, and all other plant is busy until the second."""
+    planned, plan = with_sliver(storage_technologies=[BATTERY])
+    plan = with_capacity(plan, "battery", 2000.0, 3000.0)
+    events = ((first, 10, 1e6 + 1005) for first in (230, 240 + 24 * days))
+    _, row = stress(planned, spells(9e5, (240, 24 * days, 1e6), *events), plan=plan)
+    assert row["unserved_mwh"] == approx(2 * 10_000 - 3000 - min(3000, 5 * 24 * days), abs=1e-3)

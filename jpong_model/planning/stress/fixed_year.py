@@ -19,6 +19,7 @@ from jpong_schemas.errors import JpongError
 
 PART_DAYS = 5
 ANY_PRICE = 1e5
+_SCARCE_SHARE = 0.1  # of the price of unserved energy
 _PLACE = ["zone", "technology"]
 
 
@@ -52,6 +53,11 @@ class FixedYear:
     program: Program
     columns: Columns
     rows: Rows
+
+    @property
+    def scarcity_price(self) -> float:
+        """Energy that is worth more than this is scarce."""
+        return _SCARCE_SHARE * float(self.program.cost[self.columns.shed].min(initial=np.inf))
 
 
 def fix_investments(model: Formulation, plan: Mapping[str, pd.DataFrame], excess_price: float) -> FixedYear:

@@ -34,7 +34,7 @@ def reduce(year: FixedYear, also_settled: np.ndarray | bool = False) -> Reductio
     free = on_any_day(program.upper - program.lower > _NO_ROOM, year.columns.series) & ~np.array(also_settled)
     while not free.all():
         values[columns] = settled = np.where(free, 0.0, np.clip(0.0, program.lower, program.upper))
-        program, columns = _without_columns(program, free, settled), columns[free]
+        program, columns = without_columns(program, free, settled), columns[free]
         program, needed = _without_simple_rows(program, year.rows.series[rows])
         rows = rows[needed]
         free = on_any_day(program.upper - program.lower > _NO_ROOM, year.columns.series[columns])
@@ -51,7 +51,7 @@ def _picked(facts: Any, positions: np.ndarray) -> Any:
     return replace(facts, **{name: values[positions] for name, values in vars(facts).items()})
 
 
-def _without_columns(program: Program, free: np.ndarray, settled: np.ndarray) -> Program:
+def without_columns(program: Program, free: np.ndarray, settled: np.ndarray) -> Program:
     used = program.matrix @ settled
     return replace(
         program,

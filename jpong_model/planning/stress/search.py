@@ -10,13 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jpong_model.planning.solving import highs
 from jpong_model.planning.solving.errors import UnsolvedError
 from jpong_model.planning.stress.fixed_year import ANY_PRICE, PART_DAYS, FixedYear
 from jpong_model.planning.stress.layout import PARTS, Layout
 from jpong_model.planning.stress.mix import Mix, Mixer
 from jpong_model.planning.stress.proof import least_cost
 from jpong_model.planning.stress.seams import Seams
+from jpong_model.planning.stress.shedding import ROUNDING_SHARE, Shedding
 from jpong_model.planning.stress.stretch import Outcome, Stretch, warm_up
 from jpong_model.planning.stress.water import water_steps
 
@@ -26,10 +26,6 @@ _NEARLY = 0.9
 _MOST_JOININGS = 8
 _MOST_ROWS = 120_000  # in a joined stretch
 _PRICE_SHARE_OF_GAP = 0.75
-# Wrong prices may account for no more than this share of what is shed, or for what rounding does.
-_SHED_DOUBT = 0.02
-_ROUNDING = 1e-6
-_SCARCE_SHARE = 0.1  # energy worth this share of unserved power is scarce
 
 
 @dataclass(frozen=True)
@@ -43,10 +39,10 @@ def operate_year(year: FixedYear, gap: float, pool: Executor) -> Operation:
     return _operate(year, _Search(year, pool), gap)
 
 
-def operate_unless_short(year: FixedYear, gap: float, pool: Executor) -> Operation | None:
-    """Gives up at once if the first prices leave load unserved."""
+def operate_unless_short(year: FixedYear, gap: float, pool: Executor, most_parts: int) -> Operation | None:
+    """Gives up at once if the first prices leave load unserved in more parts of the year than this."""
     search = _Search(year, pool)
-    return None if search.sheds() else _operate(year, search, gap)
+    return None if search.short_parts() > most_parts else _operate(year, search, gap)
 
 
 def _operate(year: FixedYear, search: "_Search", gap: float) -> Operation:
@@ -75,7 +71,7 @@ class _Search:
     def __init__(self, year: FixedYear, pool: Executor) -> None:
         self._layout, self._pool = Layout(year), pool
         self._prices, self._steps = self._layout.price_guess, np.tile(self._layout.price_step, (2, 1))
-        self._scarce = _SCARCE_SHARE * year.program.cost[year.columns.shed].min(initial=np.inf)
+        self._scarce, self._shedding = year.scarcity_price, Shedding(self._layout)
         self.mixer = Mixer(self._layout)
         self._seams = Seams(self._layout, pool)
         self._levels, _ = self._seams.at(self._prices)
@@ -93,12 +89,9 @@ class _Search:
         for stretch in self._stretches:
             stretch.bound_ends(self._levels[stretch.seams], self._levels[stretch.seams])
 
-    def sheds(self) -> bool:
-        shed = self._layout.year.columns.shed
-        return any(
-            stretch.operate(stretch.priced(self._prices)).values[shed[stretch.columns]].sum() > highs.BROKEN
-            for stretch in self._stretches
-        )
+    def short_parts(self) -> int:
+        outcomes = {stretch: stretch.operate(stretch.priced(self._prices)) for stretch in self._stretches}
+        return len(self._shedding.among(outcomes))
 
     def _sweep(self, prices: np.ndarray) -> float:
         """Offers each stretch's answer to these prices. Returns a lower bound that holds while the seams are fixed."""
@@ -116,7 +109,8 @@ class _Search:
         bases = [stretch.model.getBasis() for stretch in self._stretches]
         for passes in range(_MOST_PASSES):
             best, broken = self.mixer.cheapest()
-            if best and best.cost - bound <= _allowance(best, gap):
+            near = best is not None and best.cost - bound <= gap * max(abs(best.cost), 1.0)
+            if best and near and self._shedding.is_real(best, bound, self._offered):
                 break
             turning = water_steps(self._stretches, list(self._offered.values()), prices, water)[:, None]
             steps = np.where(water & np.isfinite(turning), np.maximum(turning, self._layout.price_step), self._steps)
@@ -168,7 +162,7 @@ class _Search:
             loss = np.maximum(slope * moved, 0.0)
             losses[stretch.seams] += loss.sum(axis=1)
             scarce[stretch.seams] += (loss * (np.abs(slope) > self._scarce)).sum(axis=1)
-        return self._duals([freed for freed, *_ in outcomes]), losses, scarce > _ROUNDING * abs(scale)
+        return self._duals([freed for freed, *_ in outcomes]), losses, scarce > ROUNDING_SHARE * abs(scale)
 
     def join(self, unwanted: np.ndarray) -> bool:
         """Joins the stretches that meet at these seams, where they stay small enough. Returns whether any were."""
@@ -189,9 +183,3 @@ class _Search:
         self._stretches = [group[0] if len(group) == 1 else Stretch.joining(self._layout, group) for group in groups]
         self._fix_seams()
         return True
-
-
-def _allowance(mix: Mix, gap: float) -> float:
-    scale = max(abs(mix.cost), 1.0)
-    doubt = max(_SHED_DOUBT * mix.shed_cost, _ROUNDING * scale) if mix.shed_cost > 0 else np.inf
-    return min(gap * scale, doubt)

@@ -5,18 +5,19 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from jpong_model.planning.solving.highs import BROKEN
-from jpong_model.planning.stress.fixed_year import FixedYear
+from jpong_model.planning.solving import highs
+from jpong_model.planning.stress.fixed_year import PART_DAYS, FixedYear
 from jpong_model.planning.stress.proof import least_cost
-from jpong_model.planning.stress.reduction import on_any_day, reduce
+from jpong_model.planning.stress.reduction import on_any_day, reduce, without_columns
 from jpong_model.planning.stress.search import Operation, operate_unless_short, operate_year
 
 SLIVER_SHARE_OF_PEAK = 1e-5
 _SHARE_OF_GAP = 0.05
+_MOST_SHORT_PARTS = 6  # beyond which it is quicker to use the slivers all year
 
 
 def operate_without_slivers(year: FixedYear, size: float, gap: float, pool: Executor) -> Operation:
-    """They are used after all if load is shed, or if they could have saved enough to matter."""
+    """They are used round a shortfall, and all year if shortfalls are many or they could have saved enough."""
     idle = year.columns.plant & ~on_any_day(year.program.upper > size, year.columns.series)
     if idle.any():
         if found := _with_idle(year, idle, gap, pool):
@@ -27,11 +28,36 @@ def operate_without_slivers(year: FixedYear, size: float, gap: float, pool: Exec
 
 def _with_idle(year: FixedYear, idle: np.ndarray, gap: float, pool: Executor) -> Operation | None:
     program, smaller = year.program, reduce(year, idle)
-    if (found := operate_unless_short(smaller.year, gap, pool)) is None:
+    if (found := operate_unless_short(smaller.year, gap, pool, _MOST_SHORT_PARTS)) is None:
         return None
     duals = np.zeros(len(program.row_lower))
     duals[smaller.rows] = found.duals
-    values, bound = smaller.restored(found.values), least_cost(program, duals)
-    cost = program.objective(values)
+    if (values := _relieved(year, idle, smaller.restored(found.values), duals)) is None:
+        return None
+    cost, bound = program.objective(values), least_cost(program, duals)
     proven = cost - bound <= gap * abs(cost) or found.lower_bound - bound <= _SHARE_OF_GAP * gap * abs(cost)
-    return Operation(values, bound, duals) if proven and values[year.columns.shed].sum() <= BROKEN else None
+    return Operation(values, bound, duals) if proven else None
+
+
+def _relieved(year: FixedYear, idle: np.ndarray, values: np.ndarray, duals: np.ndarray) -> np.ndarray | None:
+    """Operates the parts that are short, or in which a sliver's energy is scarce, once more with all plant."""
+    program, facts = year.program, year.columns
+    if values[facts.shed].sum() <= highs.BROKEN:
+        return values
+    wanted = idle & (program.upper > 0) & (duals @ program.matrix - program.cost > year.scarcity_price)
+    part = program.block // PART_DAYS
+    short = np.unique(part[wanted | (facts.shed & (values > 0))])
+    if len(short) > _MOST_SHORT_PARTS:
+        return None
+    free = np.isin(part, short) | (program.block < 0)
+    rest = without_columns(program, free, np.where(free, 0.0, values))
+    rows = np.diff(rest.matrix.indptr) > 0
+    model = highs.new_model(rest.cost, rest.lower, rest.upper)
+    highs.add_rows(model, rest.matrix[rows], rest.row_lower[rows], rest.row_upper[rows])
+    if highs.run(model) != highs.Status.kOptimal:
+        return None
+    relieved = values.copy()
+    relieved[free], _ = highs.primal_and_dual(model)
+    # The rest of the year might have made room under the cap for the slivers' emissions.
+    newly_over = facts.excess & (relieved > highs.BROKEN) & (values <= highs.BROKEN)
+    return None if newly_over.any() else relieved
