@@ -25,7 +25,7 @@ linopy.options["semantics"] = "v1"
 
 def formulate(problem: PlanProblem, whole_pipelines: bool = False, reserve: bool = True) -> Formulation:
     """The whole model. Its objective is the sum of `costs` and `fixed_costs`."""
-    plan = Formulation(problem, reserve)
+    plan = Formulation(problem)
     plants = Plants(plan)
     add_generation(plan, plants)
     add_storage(plan)
@@ -35,7 +35,7 @@ def formulate(problem: PlanProblem, whole_pipelines: bool = False, reserve: bool
     add_flexible_transport(plan)
     add_power_balance(plan)
     if reserve:
-        add_reserve(plan)
+        add_reserve(plan, plants)
     add_pipelines(plan)
     add_lng(plan)
     add_gas_balance(plan, plants)

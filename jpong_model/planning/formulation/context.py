@@ -34,9 +34,8 @@ class Hint(Enum):
 class Formulation:
     """A plan's linopy model, with its investments, its costs by kind, and each year's operation."""
 
-    def __init__(self, problem: PlanProblem, reserve: bool = True) -> None:
+    def __init__(self, problem: PlanProblem) -> None:
         self.problem = problem
-        self.keeps_reserve = reserve
         self.system = problem.system
         self.options = problem.options
         self.scalars: pd.Series = problem.system.parameters.iloc[0]
@@ -90,7 +89,7 @@ class Year:
         self.weight = along(self.days, weights)
         self.demand = self.hourly(inputs.zone_demand, "demand_mw") * GW_PER_MW
         self.power_supply: list[Expression] = []  # by zone, day and hour
-        self.reserve: list[Expression] = []  # by day and hour
+        self.reserve: list[Expression] = []  # what stores add to it, by day and hour
         self.gas_supply: list[Expression] = []  # by node and date
         self.emissions: dict[str, list[Expression]] = {"power": [], "gas": []}
 

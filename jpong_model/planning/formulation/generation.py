@@ -22,8 +22,6 @@ def add_generation(plan: Formulation, plants: Plants) -> None:
         year.pay("variable", output, plants.per_unit(plants.units["vom_usd_per_mwh"]) * PER_MW)
         year.pay("uranium", output, plants.per_unit(uranium) * PER_MW)
         year.power_supply.append(gather(plants.by_zone(), output))
-        if plan.keeps_reserve:
-            year.reserve.append((capacity * available).sum("plant"))
         committing = plants.units["resource"].isin(THERMAL) & plan.options.commitment
         if committing.any():
             _add_commitment(year, plants, plants.units[committing])

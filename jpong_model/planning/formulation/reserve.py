@@ -2,9 +2,11 @@
 
 from jpong_model.planning.formulation.algebra import total
 from jpong_model.planning.formulation.context import Formulation, Hint
+from jpong_model.planning.formulation.plants import Plants
 
 
-def add_reserve(plan: Formulation) -> None:
+def add_reserve(plan: Formulation, plants: Plants) -> None:
     for year in plan.years:
         needed = year.demand.sum("zone") * (1 + plan.scalars["reserve_margin_fraction"])
-        year.require("reserve", total(year.reserve) >= needed, Hint.OFTEN_SHORT)
+        available = (plan["capacity"] * plants.availability(year)).sum("plant")
+        year.require("reserve", total([available, *year.reserve]) >= needed, Hint.OFTEN_SHORT)

@@ -9,6 +9,7 @@ from jpong_model.planning.solving import highs
 from jpong_model.planning.solving.errors import UnsolvedError
 from jpong_model.planning.stress.fixed_year import ANY_PRICE
 from jpong_model.planning.stress.layout import PARTS, Layout
+from jpong_model.planning.stress.proof import least_within
 from jpong_model.planning.stress.stretch import PRIMAL_SIMPLEX, Stretch
 
 _BROKEN = 1e-7
@@ -81,8 +82,7 @@ class Mixer:
         """The links' and the yearly columns' share of the Lagrangian bound at these prices."""
         layout, program = self._layout, self._layout.program
         reduced = program.cost[self._own] - prices @ self._entries
-        values = np.where(reduced > 0, program.lower[self._own], program.upper[self._own])
-        limits = np.where(prices > 0, layout.link_lower, layout.link_upper)
         # Toward an infinite bound, the prices leave only rounding.
-        values, limits = (np.where(np.isinf(ends), 0.0, ends) for ends in (values, limits))
-        return program.offset + float(reduced @ values + prices @ limits)
+        of_columns, _ = least_within(reduced, program.lower[self._own], program.upper[self._own])
+        of_links, _ = least_within(prices, layout.link_lower, layout.link_upper)
+        return program.offset + of_columns + of_links

@@ -12,9 +12,10 @@ import scipy.sparse as sp
 
 from jpong_model.planning.formulation.context import Hint
 from jpong_model.planning.solving import highs
+from jpong_model.planning.solving.decomposition.band import Band
 from jpong_model.planning.solving.decomposition.links import Links
 from jpong_model.planning.solving.decomposition.split import Rows, Split
-from jpong_model.planning.solving.decomposition.trades import Band, Trades
+from jpong_model.planning.solving.decomposition.trades import Trades
 from jpong_model.planning.solving.decomposition.waiting import worst_of_neighbours
 from jpong_model.planning.solving.program import SHARED
 

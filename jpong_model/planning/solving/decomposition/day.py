@@ -8,8 +8,8 @@ import scipy.sparse as sp
 
 from jpong_model.planning.formulation.context import Hint
 from jpong_model.planning.solving import highs
+from jpong_model.planning.solving.decomposition.band import Band
 from jpong_model.planning.solving.decomposition.split import Rows, Split
-from jpong_model.planning.solving.decomposition.trades import Band
 from jpong_model.planning.solving.errors import StalledError
 from jpong_model.planning.solving.program import SHARED
 

@@ -4,15 +4,14 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import norm
 
+from jpong_model.planning.solving.decomposition.band import Band, followed
 from jpong_model.planning.solving.decomposition.day import Day
 from jpong_model.planning.solving.decomposition.master import Master
 from jpong_model.planning.solving.decomposition.split import Rows, Split
-from jpong_model.planning.solving.decomposition.trades import Band
 from jpong_model.planning.solving.highs import BROKEN
 from jpong_model.planning.solving.program import SHARED
 
 _ALIKE = 0.98  # cosine of two rows
-_PRICE_SMOOTHING, _SPREAD_SMOOTHING = 0.3, 0.25
 _SPREAD_PER_SURPRISE = _WIDENING_IF_BROKEN = 1.5
 _NARROWEST_BAND, _WIDEST_BAND = 0.2, 3.0  # of the price, either way
 
@@ -104,9 +103,7 @@ class Links:
 
     def follow(self, master_prices: np.ndarray, centre: np.ndarray) -> None:
         """Move the bands toward the master's prices, and widen those of the planned rows that stay broken."""
-        surprise = master_prices - self.price
-        self.price = self.price + _PRICE_SMOOTHING * surprise
-        self._spread += _SPREAD_SMOOTHING * (_SPREAD_PER_SURPRISE * np.abs(surprise) - self._spread)
+        self.price, self._spread = followed(self.price, self._spread, master_prices, _SPREAD_PER_SURPRISE)
         excess = self.matrix[self.planned] @ centre - self.limit[self.planned]
         broken = excess > BROKEN
         # The master's prices never leave the range of the days' own, so a row with room must let theirs fall.

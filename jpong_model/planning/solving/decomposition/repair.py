@@ -6,11 +6,11 @@ from concurrent.futures import Executor
 import numpy as np
 
 from jpong_model.planning.solving import highs
+from jpong_model.planning.solving.decomposition.band import Band
 from jpong_model.planning.solving.decomposition.calendar import Calendar
 from jpong_model.planning.solving.decomposition.day import Day
 from jpong_model.planning.solving.decomposition.links import Links
 from jpong_model.planning.solving.decomposition.split import Split
-from jpong_model.planning.solving.decomposition.trades import Band
 
 _PATIENT_SWEEPS, _SWEEPS = 40, 60
 _LAST_RESORT_PRICE = 1e6

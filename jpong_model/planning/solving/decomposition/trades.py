@@ -3,31 +3,18 @@
 Held to a poor term, a day would shed load, and teach the master little. So it may trade within a band of prices.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from jpong_model.planning.formulation.context import Hint
+from jpong_model.planning.solving.decomposition.band import Band, followed
 from jpong_model.planning.solving.decomposition.split import Rows, Split
 from jpong_model.planning.solving.highs import BROKEN
 from jpong_model.planning.solving.program import SHARED
 
-_PRICE_SMOOTHING, _SPREAD_SMOOTHING = 0.3, 0.25
 _SPREAD_PER_SURPRISE = 1.0
 _NARROW_BAND, _WIDE_BAND, _FIRST_SPREAD = 0.025, 0.7, 0.1  # of the price, either way
 _HIGHEST_PRICE = 1e7
 _TOKEN_PRICE = 1e-5  # so that a day takes no more room than it needs
-
-
-@dataclass(frozen=True)
-class Band:
-    """For each term, what a day earns by using less, and pays for using more."""
-
-    sell: np.ndarray
-    buy: np.ndarray
-
-    def __getitem__(self, terms: np.ndarray) -> "Band":
-        return Band(self.sell[terms], self.buy[terms])
 
 
 class Trades:
@@ -44,9 +31,7 @@ class Trades:
         self._spread = self._price * _FIRST_SPREAD
 
     def follow(self, master_prices: np.ndarray) -> None:
-        surprise = master_prices[self.terms] - self._price
-        self._price = self._price + _PRICE_SMOOTHING * surprise
-        self._spread += _SPREAD_SMOOTHING * (_SPREAD_PER_SURPRISE * np.abs(surprise) - self._spread)
+        self._price, self._spread = followed(self._price, self._spread, master_prices[self.terms], _SPREAD_PER_SURPRISE)
 
     def band(self, widening: float | np.ndarray, narrow: bool = False) -> Band:
         """A narrow band gives cuts that agree on prices, and a wide one gives days that keep their terms."""
