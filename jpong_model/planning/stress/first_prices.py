@@ -8,7 +8,7 @@ from jpong_model.planning.formulation.context import Formulation
 from jpong_model.planning.formulation.units import PER_MW
 
 FIRST_POWER_STEP = 0.05  # $50/MWh
-_FIRST_CO2_STEP = 50.0
+_FIRST_CO2_STEP = 150.0
 _FIRST_GAS_STEP = 0.5
 _FIRST_WATER_STEP = 0.002
 _TIE_IS_FULL = 0.99
