@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -10,7 +11,7 @@ from jpong_model.planning.options import SolveSettings
 from jpong_model.planning.plan import make_plan
 from jpong_model.planning.random_region import random_problem
 from jpong_model.planning.solving import highs
-from jpong_model.planning.stress import StressSettings
+from jpong_model.planning.stress import StressSettings, search
 from jpong_model.planning.stress.audit import audit_stress
 from jpong_model.planning.stress.fixed_year import fix_investments
 from jpong_model.planning.stress.operate import operate
@@ -37,6 +38,24 @@ def test_the_bounds_enclose_the_optimum_of_the_whole_year_whatever_the_threads()
     assert result.lower_bound_usd <= least * (1 + 1e-7)
     assert least * (1 - 1e-7) <= result.objective_usd <= result.lower_bound_usd * 1.002
     assert operated(planned, plan, threads=1).tables["plan_dispatch"].equals(result.tables["plan_dispatch"])
+
+
+@pytest.mark.parametrize("store_mw", [100.0, 1000.0], ids=["lasting by design", "lasting for want of demand"])
+def test_a_store_that_lasts_for_days_is_run_at_least_cost_in_a_year_too_large_to_join(monkeypatch, store_mw):
+    """The wind blows at twice the demand for ten days in twenty. A store of 12,000 MWh saves half of the turbine's."""
+    wind = 1.0 * (np.arange(8760) % 480 < 240) * (np.arange(8760) < 18 * 480)
+    store = {"technology": "store", "power_capex_usd_per_kw": 1, "energy_capex_usd_per_kwh": 1}
+    kinds = [TURBINE, {"technology": "wind", "resource": "wind_onshore"}]
+    planned = problem(100, wind=wind, technologies=kinds, storage_technologies=[store])
+    plan = make_plan(planned)
+    for built in (("turbine", 100.0), ("wind", 200.0), ("store", store_mw, 12_000.0)):
+        plan = with_capacity(plan, *built)
+    monkeypatch.setattr(search, "_MOST_ROWS", 1)
+    _, row = stress(planned, 100, plan=plan, wind=wind)
+    burnt_mwh = 18 * 12_000 + 120 * 100
+    assert row["total_cost_usd"] == approx(100 * 10_000 + (12_000 + store_mw) * 1000 + burnt_mwh * 20, rel=0.002)
+    assert row["gap"] <= 0.002
+    assert row["holds"]
 
 
 @pytest.fixture(scope="module")

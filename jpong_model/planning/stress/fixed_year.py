@@ -20,6 +20,7 @@ from jpong_schemas.errors import JpongError
 PART_DAYS = 5
 ANY_PRICE = 1e5
 _SCARCE_SHARE = 0.1  # of the price of unserved energy
+_LASTING_HOURS, _NOTABLE_HOURS_OF_PEAK = 48, 0.5
 _PLACE = ["zone", "technology"]
 
 
@@ -29,7 +30,9 @@ class Columns:
 
     series: np.ndarray  # the same for a quantity on every day
     carried: np.ndarray  # a store's level at the start of its day
+    lasting: np.ndarray  # the same, if the store lasts for days and is large enough to matter
     plant: np.ndarray  # what plants and stores do, all of which may be nothing
+    store_power: np.ndarray  # for a level, the power of its store; else infinite
     peak: np.ndarray  # the import node's peak output
     shed: np.ndarray  # the region's own unserved power or gas
     excess: np.ndarray  # emissions over a cap
@@ -69,8 +72,14 @@ def fix_investments(model: Formulation, plan: Mapping[str, pd.DataFrame], excess
     investments = _investments(model, plan)
     for name, values in investments.items():
         program.lower[model[name].labels] = program.upper[model[name].labels] = values
+    lasting, power = np.zeros(width, dtype=bool), np.full(width, np.inf, dtype=np.float32)
     if "opening_level" in year:
-        program.upper[year["opening_level"].labels.to_numpy()] = investments["storage_energy"][:, None]
+        levels, energy = year["opening_level"].labels.to_numpy(), investments["storage_energy"]
+        program.upper[levels] = energy[:, None]
+        for name in ("level", "opening_level"):
+            power[year[name].labels.transpose(..., "store").to_numpy()] = investments["storage_power"]
+        slow = energy > _LASTING_HOURS * investments["storage_power"]
+        lasting[levels[slow]] = energy[slow].sum() > _NOTABLE_HOURS_OF_PEAK * model.peak_demand
 
     def among(*names: str) -> np.ndarray:
         flags = np.zeros(width, dtype=bool)
@@ -81,7 +90,9 @@ def fix_investments(model: Formulation, plan: Mapping[str, pd.DataFrame], excess
     columns = Columns(
         _series(model.model.variables, width),
         carried=among("opening_level"),
+        lasting=lasting,
         plant=among("output", "charge", "discharge", "level", "opening_level"),
+        store_power=power,
         peak=among("import_peak"),
         shed=among("unserved_power", "unserved_gas"),
         excess=np.arange(width) >= width - len(caps),

@@ -14,6 +14,7 @@ from jpong_model.planning.solving.errors import UnsolvedError
 from jpong_model.planning.stress.fixed_year import ANY_PRICE, PART_DAYS, FixedYear
 from jpong_model.planning.stress.layout import PARTS, Layout
 from jpong_model.planning.stress.mix import Mix, Mixer
+from jpong_model.planning.stress.outlook import Outlook, look_ahead
 from jpong_model.planning.stress.proof import least_cost
 from jpong_model.planning.stress.seams import Seams
 from jpong_model.planning.stress.shedding import ROUNDING_SHARE, Shedding
@@ -36,28 +37,35 @@ class Operation:
 
 
 def operate_year(year: FixedYear, gap: float, pool: Executor) -> Operation:
-    return _operate(year, _Search(year, pool), gap)
+    return _operate(year, _Search(year, gap, pool), gap)
 
 
 def operate_unless_short(year: FixedYear, gap: float, pool: Executor, most_parts: int) -> Operation | None:
     """Gives up at once if the first prices leave load unserved in more parts of the year than this."""
-    search = _Search(year, pool)
+    search = _Search(year, gap, pool)
     return None if search.short_parts() > most_parts else _operate(year, search, gap)
 
 
 def _operate(year: FixedYear, search: "_Search", gap: float) -> Operation:
     bound, duals = -np.inf, np.zeros(len(year.program.row_lower))
+    cost, values = np.inf, np.zeros(0)
     for joinings in range(_MOST_JOININGS + 1):
         mix = search.settle_prices(gap * _PRICE_SHARE_OF_GAP)
+        if mix.cost <= cost:  # After starting again, it may not be.
+            cost, values = mix.cost, search.mixer.values(mix)
+        if search.outlook and search.outlook.bound > bound:
+            bound, duals = search.outlook.bound, search.outlook.duals
+        if mix.shed_cost <= 0 and mix.cost - bound <= gap * abs(mix.cost):
+            break
         prices, losses, scarce = search.free_seams(mix.cost)
         if (proven := least_cost(year.program, prices)) > bound:
             bound, duals = proven, prices
         unwanted = scarce & (mix.shed_cost > 0)
         if (missing := mix.cost - bound - gap * abs(mix.cost)) > 0:
             unwanted |= _largest(losses, share=min(1.0, 1.5 * missing / (mix.cost - bound)))
-        if joinings == _MOST_JOININGS or not search.join(unwanted):
+        if joinings == _MOST_JOININGS or not (search.join(unwanted) or (missing > 0 and search.start_again())):
             break
-    return Operation(search.mixer.values(mix), bound, duals)
+    return Operation(values, bound, duals)
 
 
 def _largest(losses: np.ndarray, share: float) -> np.ndarray:
@@ -68,22 +76,44 @@ def _largest(losses: np.ndarray, share: float) -> np.ndarray:
 
 
 class _Search:
-    def __init__(self, year: FixedYear, pool: Executor) -> None:
-        self._layout, self._pool = Layout(year), pool
+    def __init__(self, year: FixedYear, gap: float, pool: Executor) -> None:
+        self._layout, self._gap, self._pool = Layout(year), gap, pool
         self._prices, self._steps = self._layout.price_guess, np.tile(self._layout.price_step, (2, 1))
         self._scarce, self._shedding = year.scarcity_price, Shedding(self._layout)
-        self.mixer = Mixer(self._layout)
-        self._seams = Seams(self._layout, pool)
-        self._levels, _ = self._seams.at(self._prices)
+        self.outlook: Outlook | None = None
+        # A small year can be joined into one stretch, and needs no outlook.
+        self._may_look_ahead = len(year.program.row_lower) > _MOST_ROWS
+        self._seams = (self._look_ahead() if year.columns.lasting.any() else None) or Seams(self._layout, pool)
         self._stretches = [Stretch(self._layout, part * PART_DAYS, PART_DAYS) for part in range(PARTS)]
+        self._start()
+
+    def _start(self) -> None:
+        self.mixer = Mixer(self._layout)
         self._offered: dict[Stretch, Outcome] = {}
+        self._levels, _ = self._seams.at(self._prices)
         try:
             self._fix_seams()
-            warm_up(self._stretches, self._prices, pool)
+            warm_up(self._stretches, self._prices, self._pool)
         except UnsolvedError:
             # A slow store may be unable to get from one level to the next, but can always stay empty.
-            self._levels[:] = 0
+            self._levels = np.zeros_like(self._levels)
             self._fix_seams()
+
+    def _look_ahead(self) -> Outlook | None:
+        """Tried only once. Its prices take the place of those so far."""
+        allowed, self._may_look_ahead = self._may_look_ahead, False
+        if not allowed or (outlook := look_ahead(self._layout, self._gap)) is None:
+            return None
+        links = self._layout.link_rows
+        self.outlook, self._prices = outlook, np.append(outlook.duals[links], self._prices[len(links) :])
+        return outlook
+
+    def start_again(self) -> bool:
+        """Hands over at the levels of an outlook, if there is a new one to be had."""
+        if outlook := self._look_ahead():
+            self._seams = outlook
+            self._start()
+        return outlook is not None
 
     def _fix_seams(self) -> None:
         for stretch in self._stretches:

@@ -18,7 +18,8 @@ _MOST_SHORT_PARTS = 6  # beyond which it is quicker to use the slivers all year
 
 def operate_without_slivers(year: FixedYear, size: float, gap: float, pool: Executor) -> Operation:
     """They are used round a shortfall, and all year if shortfalls are many or they could have saved enough."""
-    idle = year.columns.plant & ~on_any_day(year.program.upper > size, year.columns.series)
+    large = np.minimum(year.program.upper, year.columns.store_power) > size
+    idle = year.columns.plant & ~on_any_day(large, year.columns.series)
     if idle.any():
         if found := _with_idle(year, idle, gap, pool):
             return found
