@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pandas as pd
+from pyarrow.fs import LocalFileSystem
 
 from jpong_model.inputs.cells import read_cells, table_stem, visible_files
 from jpong_model.inputs.names import fold
@@ -115,7 +116,8 @@ def heating_efficiency(options: pd.Series, fuel: pd.Series) -> pd.Series:
 def read_parquet(path: Path) -> pd.DataFrame:
     """The file with any named index as columns, and its rows counted from 1."""
     try:
-        table = pd.read_parquet(path)
+        # Given a Python file, Arrow's threads can abort a process that exits soon after.
+        table = pd.read_parquet(path, filesystem=LocalFileSystem())
     except (OSError, ValueError) as error:
         raise InputError(Fault(str(path), f"it cannot be read as parquet ({error})", "Copy it again")) from None
     table = table.reset_index(drop=not any(table.index.names))
