@@ -9,6 +9,7 @@ and is kept in the home for later runs.
 import argparse
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -46,6 +47,10 @@ class Bench:
         if label and made >= count:
             self.times[label] = result
             self._file.write_text(json.dumps(self.times, indent=1))
+
+    def forget_test(self, plan_year: str, case: str) -> None:
+        """Removes the test of a plan on its own year, so that the time of all years includes it."""
+        shutil.rmtree(self.home / f"data/stress_year/weather_year={plan_year}/case={case}/operating_year={plan_year}")
 
     def read(self, dataset: str, year: str, case: str) -> pd.DataFrame:
         return open_catalog(self.home).read(dataset, weather_year=year, case=case)
@@ -118,12 +123,13 @@ def main() -> None:
         return bench.read("plan_stress", plan_year, case)
 
     bench.jpong("run", "--cases", asked.cases, "--years", asked.plan_year)
-    # Only the first case is timed on one year, so that the others have all their years still to do.
-    stress(cases[0], asked.plan_year, asked.plan_year, f"{cases[0]} on one year (aim: 30 s)", 1)
     single = {}
     for case in cases:
-        fresh = count - (case == cases[0])
-        single[case] = stress(case, asked.plan_year, asked.years, f"{case} on {fresh} years (aim: 360 s for 20)", fresh)
+        stress(case, asked.plan_year, asked.plan_year, f"{case} on one year (aim: 30 s)", 1)
+        label = f"{case} on {count} years (aim: 360 s for 20)"
+        if label not in bench.times:
+            bench.forget_test(asked.plan_year, case)
+        single[case] = stress(case, asked.plan_year, asked.years, label, count)
     print_table(
         {
             f"{case}, {name}": outcome(years[years["own_year"] == own])
