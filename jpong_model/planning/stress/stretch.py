@@ -58,6 +58,7 @@ class Stretch:
             presolve="off",
             simplex_scale_strategy=0,
             simplex_dual_edge_weight_strategy=1,
+            primal_simplex_bound_perturbation_multiplier=0.0,  # undoing it costs more steps than it saves
         )
         highs.add_rows(self.model, self.matrix, program.row_lower[self.rows], program.row_upper[self.rows])
         self._last: Outcome | None = None
