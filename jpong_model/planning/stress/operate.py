@@ -1,9 +1,10 @@
 """From a plan and a weather year to the audited tables of that year's operation."""
 
 import os
-from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -38,6 +39,13 @@ class OperatedYear:
     lower_bound_usd: float
 
 
+class _InTurn(Executor):
+    """Each new thread may get a heap of its own, and leave a gigabyte there that the next year cannot use."""
+
+    def map(self, work: Callable[..., Any], /, *items: Iterable[Any], **_: Any) -> Iterator[Any]:  # type: ignore[override]
+        return map(work, *items)
+
+
 def operate(
     system: System,
     options: PlanOptions,
@@ -52,7 +60,7 @@ def operate(
     model, price = formulate(problem, reserve=False), excess_price(system, options, settings)
     whole = fix_investments(model, plan, price)
     smaller, sliver = reduce(whole), SLIVER_SHARE_OF_PEAK * model.peak_demand
-    with ThreadPoolExecutor(threads or os.cpu_count()) as pool:
+    with _InTurn() if threads == 1 else ThreadPoolExecutor(threads or os.cpu_count()) as pool:
         operation = operate_without_slivers(smaller.year, sliver, settings.gap, pool)
     values = smaller.restored(np.where(np.abs(operation.values) < _ROUNDING, 0.0, operation.values))
     values = _tightened(whole, np.clip(values, whole.program.lower, whole.program.upper))
