@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
+import highspy
 import numpy as np
 
 from jpong_model.planning.solving.errors import UnsolvedError
@@ -34,6 +35,14 @@ class Operation:
     values: np.ndarray
     lower_bound: float
     duals: np.ndarray  # that prove it
+
+
+@dataclass(frozen=True)
+class _Start:
+    """Where a sweep left the stretches."""
+
+    water_price: float
+    bases: list[highspy.HighsBasis]
 
 
 def operate_year(year: FixedYear, gap: float, pool: Executor) -> Operation:
@@ -85,9 +94,9 @@ class _Search:
         self._may_look_ahead = len(year.program.row_lower) > _MOST_ROWS
         self._seams = (self._look_ahead() if year.columns.lasting.any() else None) or Seams(self._layout, pool)
         self._stretches = [Stretch(self._layout, part * PART_DAYS, PART_DAYS) for part in range(PARTS)]
-        self._start()
+        self._begin()
 
-    def _start(self) -> None:
+    def _begin(self) -> None:
         self.mixer = Mixer(self._layout)
         self._offered: dict[Stretch, Outcome] = {}
         self._levels, _ = self._seams.at(self._prices)
@@ -112,7 +121,7 @@ class _Search:
         """Hands over at the levels of an outlook, if there is a new one to be had."""
         if outlook := self._look_ahead():
             self._seams = outlook
-            self._start()
+            self._begin()
         return outlook is not None
 
     def _fix_seams(self) -> None:
@@ -136,7 +145,7 @@ class _Search:
         """Prices move within a box round the best so far, which grows while that pays and shrinks when it does not."""
         bound, series = self._sweep(self._prices), self._layout.link_series
         prices, water = self._prices, self._layout.is_water
-        bases = [stretch.model.getBasis() for stretch in self._stretches]
+        last = before = best_start = self._start_at(prices)
         for passes in range(_MOST_PASSES):
             best, broken = self.mixer.cheapest()
             near = best is not None and best.cost - bound <= gap * max(abs(best.cost), 1.0)
@@ -151,9 +160,13 @@ class _Search:
             # A store's price is held back on all its dates, though only one of them shows it.
             at_edge = np.array([prices - self._prices, self._prices - prices]) > _NEARLY * self._steps
             held, broken = (at_edge & [np.isin(series, series[side]) for side in links] for links in (held, broken))
-            if better := (found := self._sweep(prices)) > bound:
-                bound, self._prices = found, prices
-                bases = [stretch.model.getBasis() for stretch in self._stretches]
+            # A price of water that turns back had overshot, so the sweep before is the nearer start.
+            if (prices[water].sum() - last.water_price) * (prices[water].sum() - before.water_price) < 0:
+                self._restore(before)
+            found = self._sweep(prices)
+            before, last = last, self._start_at(prices)
+            if better := found > bound:
+                bound, self._prices, best_start = found, prices, last
             growth = np.select([broken, held & better, better], [4.0, 2.0, 1.0], 0.5)
             self._steps = np.clip(growth * self._steps, _SMALLEST_STEP * self._layout.price_step, ANY_PRICE)
         if best is None:
@@ -161,9 +174,15 @@ class _Search:
                 "No operation was found that keeps the year's limits. Check the import node's reservoir and series."
             )
         if prices is not self._prices:
-            for stretch, basis in zip(self._stretches, bases, strict=True):
-                stretch.model.setBasis(basis)
+            self._restore(best_start)
         return best
+
+    def _start_at(self, prices: np.ndarray) -> _Start:
+        return _Start(prices[self._layout.is_water].sum(), [stretch.model.getBasis() for stretch in self._stretches])
+
+    def _restore(self, start: _Start) -> None:
+        for stretch, basis in zip(self._stretches, start.bases, strict=True):
+            stretch.model.setBasis(basis)
 
     def _duals(self, outcomes: Sequence[Outcome]) -> np.ndarray:
         layout = self._layout
