@@ -167,10 +167,14 @@ class Master:
             self._own_row[-len(broken) :], self._waits[broken] = broken, False
         return bool(len(broken))
 
+    @property
+    def crowded(self) -> bool:
+        """Whether it is that of many weather years, and takes seconds to solve."""
+        return bool(min(len(self._day_costs), self._is_link.sum()) > _CROWD)
+
     def _solve(self) -> Optimum | None:
         """None if infeasible."""
-        crowded = min(len(self._day_costs), self._is_link.sum()) > _CROWD
-        if crowded and (found := solve_interior(self._model, self._day_of_column, self._is_link)):
+        if self.crowded and (found := solve_interior(self._model, self._day_of_column, self._is_link)):
             return found
         status = highs.run(self._model)
         if status == highs.Status.kInfeasible:

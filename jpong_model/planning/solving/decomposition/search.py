@@ -22,6 +22,9 @@ _DESCENTS_KEPT = 4
 # a bound may rise above the lowest open one before the first descent, a later one, or a node is put aside.
 _DECISIVE_COST = 0.1
 _DIVE_LEEWAY, _DESCENT_LEEWAY, _NODE_LEEWAY = 3.0, 0.3, 0.02
+# Where each node takes seconds, a descent goes on for as long as its plan could end the search.
+_CROWDED_DESCENT_LEEWAY = 0.7
+_DEAR = 0.15  # in tolerances, the rise of the bound at which a dive thinks twice
 
 
 def solve_by_decomposition(program: Program, gap: float, threads: int, monitor: Monitor) -> Solution:
@@ -89,15 +92,26 @@ class _Search:
 
     def _dive(self, decisive: np.ndarray) -> None:
         """A first plan: build what the relaxation spends most on, until it asks for nothing more."""
-        lower = self._lower.copy()
-        while True:
-            wanted = np.where(decisive & (lower < 1), self._propose(lower, self._upper, np.inf).investments, 0.0)
-            if wanted.max() <= _WHOLE:
-                break
-            lower[np.argmax(np.where(wanted > _WHOLE, wanted * self._cost, -1.0))] = 1.0
-        self._descend(
-            lower, np.where(decisive, lower, self._upper), self._ledger.bound + _DIVE_LEEWAY * self._ledger.tolerance
-        )
+        node, proposal = self._proposed(_Node(0.0, 0, self._lower, self._upper))
+        while (wanted := np.where(decisive & (node.lower < 1), proposal.investments, 0.0)).max() > _WHOLE:
+            column = int(np.argmax(np.where(wanted > _WHOLE, wanted * self._cost, -1.0)))
+            node, proposal = self._built_unless_dear(node, column)
+        give_up_above = self._ledger.bound + _DIVE_LEEWAY * self._ledger.tolerance
+        self._descend(node.lower, np.where(decisive, node.lower, self._upper), give_up_above)
+
+    def _built_unless_dear(self, node: _Node, column: int) -> tuple[_Node, Proposal]:
+        """With many years, a poor dive wastes minutes, so doing without is weighed too."""
+        without, built = self._split(node, column)
+        chosen, dear = self._proposed(built), _DEAR * self._ledger.tolerance
+        if self._rounds.master.crowded and built.bound > node.bound + dear:
+            other = self._proposed(without)
+            return other if without.bound < built.bound - dear else chosen
+        return chosen
+
+    def _proposed(self, node: _Node) -> tuple[_Node, Proposal]:
+        proposal = self._propose(node.lower, node.upper, np.inf)
+        node.bound = proposal.bound
+        return node, proposal
 
     def _visit(self, node: _Node, decisive: np.ndarray) -> list[_Node]:
         """Raise a node's bound or split it. Returns the nodes that take its place."""
@@ -114,7 +128,8 @@ class _Search:
         if rounding.any() and _key(lower, upper) in self._settled:
             return self._split(node, int(np.argmax(rounding)))
         spent = self._rounds.count
-        self._descend(lower, upper, min(rival, node.bound + ledger.tolerance) + _DESCENT_LEEWAY * ledger.tolerance)
+        leeway = _CROWDED_DESCENT_LEEWAY if self._rounds.master.crowded else _DESCENT_LEEWAY
+        self._descend(lower, upper, min(rival, node.bound + ledger.tolerance) + leeway * ledger.tolerance)
         undecided = self._rounds.whole & (node.lower < node.upper)
         if self._rounds.count == spent and not rounding.any():
             # Nothing was learnt, so the same visit would come again.
