@@ -37,6 +37,11 @@ _OPERATING_CHECKS: dict[str, Callable[[Operation], Iterator[Finding]]] = {
 
 def audit_plan(problem: PlanProblem, tables: Tables) -> pd.DataFrame:
     """The `plan_audit` dataset: a row for each rule of investment, operation, emissions and cost."""
+    return audit_with_totals(problem, tables)[0]
+
+
+def audit_with_totals(problem: PlanProblem, tables: Tables) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Also each year's recomputed totals, such as `power_t` and `gas_t`."""
     built, years = _read(problem, tables)
     summary = tables["plan_summary"].iloc[0]
     findings = [*check_capacity(built), *check_network(built, summary["relaxed"])]
@@ -54,7 +59,7 @@ def audit_plan(problem: PlanProblem, tables: Tables) -> pd.DataFrame:
         *check_costs(yearly_costs(built, totals), tables["plan_costs"], summary),
         *check_summary(built, totals, summary),
     ]
-    return audit_table(findings)
+    return audit_table(findings), totals
 
 
 def audit_operation(problem: PlanProblem, tables: Tables, skip: Collection[str] = ()) -> pd.DataFrame:

@@ -7,9 +7,12 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
+from jpong_model.planning.solving.program import Program
+
 Status = highspy.HighsModelStatus
 BROKEN = 2e-7  # twice the breach that HiGHS itself tolerates
 BASIC = highspy.HighsBasisStatus.kBasic
+DEVEX = 1  # edge weights that cost nothing to start from a given basis
 _SECOND_TRIES: tuple[dict[str, Any], ...] = (
     {"simplex_scale_strategy": 2},
     {"presolve": "on", "simplex_scale_strategy": 4},
@@ -29,6 +32,13 @@ def new_model(cost: np.ndarray, lower: Any, upper: Any, **options: Any) -> highs
     model = _Silent()
     _set_options(model, options)
     add_columns(model, cost, lower, upper)
+    return model
+
+
+def load(program: Program, **options: Any) -> highspy.Highs:
+    """A silent model of the whole program, with no whole numbers and no offset."""
+    model = new_model(program.cost, program.lower, program.upper, **options)
+    add_rows(model, program.matrix, program.row_lower, program.row_upper)
     return model
 
 

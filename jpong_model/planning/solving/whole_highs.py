@@ -53,8 +53,7 @@ def _solve(program: Program, gap: float, threads: int, monitor: Monitor) -> Solu
 
 
 def _load(program: Program, gap: float, threads: int, seconds: float) -> highspy.Highs:
-    model = highs.new_model(program.cost, program.lower, program.upper, threads=threads, time_limit=float(seconds))
-    highs.add_rows(model, program.matrix, program.row_lower, program.row_upper)
+    model = highs.load(program, threads=threads, time_limit=float(seconds))
     model.changeObjectiveOffset(program.offset)
     if program.matrix.shape[0] > _SIMPLEX_ROWS:
         model.setOptionValue("mip_lp_solver" if program.whole.any() else "solver", "hipo")

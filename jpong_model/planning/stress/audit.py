@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from jpong_model.planning.audit import audit_plan, recompute_emissions
 from jpong_model.planning.audit.findings import YEARLY_T, audit_table, equal
+from jpong_model.planning.audit.run import audit_with_totals
 from jpong_model.planning.problem import PlanProblem
 from jpong_model.planning.solving.errors import UnsolvedError
 
@@ -27,8 +27,8 @@ def audit_stress(
         "plan_network": plan["plan_network"],
         "plan_lng": tables["plan_lng"].drop(columns=built).merge(lng),
     }
-    checks = audit_plan(problem, tables)
-    excess = audit_table([equal("excess_emissions", excess_t, _excess_t(problem, tables), YEARLY_T)])
+    checks, totals = audit_with_totals(problem, tables)
+    excess = audit_table([equal("excess_emissions", excess_t, _excess_t(problem, totals.iloc[0]), YEARLY_T)])
     audit = pd.concat([checks[~checks["check"].isin(_NOT_APPLIED)], excess], ignore_index=True)
     if not audit["passed"].all():
         failures = "; ".join(f"{row.check}: {row.detail}" for row in audit[~audit["passed"]].itertuples())
@@ -39,8 +39,8 @@ def audit_stress(
     return audit
 
 
-def _excess_t(problem: PlanProblem, tables: Mapping[str, pd.DataFrame]) -> float:
-    emitted, scalars = recompute_emissions(problem, tables).iloc[0], problem.system.parameters.iloc[0]
+def _excess_t(problem: PlanProblem, emitted: pd.Series) -> float:
+    scalars = problem.system.parameters.iloc[0]
     over = {
         name: emitted[f"{name}_t"] - (1 - problem.options.target) * scalars[f"baseline_{name}_emissions_t"]
         for name in ("power", "gas")

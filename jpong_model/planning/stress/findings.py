@@ -123,13 +123,14 @@ def _shortfalls(power: pd.DataFrame, gas: pd.DataFrame) -> pd.DataFrame:
 def _event(tables: Mapping[str, pd.DataFrame], unserved: np.ndarray, unserved_gas: np.ndarray) -> pd.DataFrame:
     balance, dispatch = tables["plan_balance"], tables["plan_dispatch"]
     load = balance["demand_mw"] + balance["capture_load_mw"] + balance["recovered_mw"] - balance["deferred_mw"]
-    resource = dispatch["technology"].map(dict(tables["plan_capacity"][["technology", "resource"]].to_numpy()))
+    technology, names = pd.factorize(dispatch["technology"])
+    resource = names.map(dict(tables["plan_capacity"][["technology", "resource"]].to_numpy()))
     output = dispatch["output_mw"] - dispatch["charge_mw"]
     hours = pd.DataFrame(
         {
             "hour": np.arange(HOURS_PER_YEAR),
             "demand_mw": np.maximum(_hourly(balance, load), 0.0),
-            **{name: _hourly(dispatch, output * resource.isin(kinds)) for name, kinds in _SUPPLY.items()},
+            **{name: _hourly(dispatch, output * resource.isin(kinds)[technology]) for name, kinds in _SUPPLY.items()},
             "import_mw": _hourly(balance, balance["import_mw"]),
             "unserved_mw": unserved,
             "stored_mwh": _hourly(dispatch, dispatch["level_mwh"]),

@@ -124,15 +124,17 @@ def _rows(model: Formulation, name: str, **where: Any) -> np.ndarray:
 
 
 def _with_excess(program: Program, caps: np.ndarray, price: float) -> Program:
-    count = len(caps)
-    matrix, (height, width) = program.matrix, program.matrix.shape
-    entries = sp.csr_array((-np.ones(count), (caps, width + np.arange(count))), shape=(height, width + count))
-    matrix.resize(entries.shape)
+    count, matrix, (height, width) = len(caps), program.matrix, program.matrix.shape
+    # Adding two matrices would take several times as long.
+    ends, starts = matrix.indptr[caps + 1], matrix.indptr.copy()
+    for cap in caps:
+        starts[cap + 1 :] += 1
+    entries = np.insert(matrix.data, ends, -1.0), np.insert(matrix.indices, ends, width + np.arange(count)), starts
     added = {"cost": price, "lower": 0, "upper": np.inf, "whole": False, "block": SHARED, "first_guess": 0}
     columns: dict[str, Any] = {
         name: np.pad(getattr(program, name), (0, count), constant_values=value) for name, value in added.items()
     }
-    return replace(program, matrix=matrix + entries, **columns)
+    return replace(program, matrix=sp.csr_array(entries, shape=(height, width + count)), **columns)
 
 
 def _investments(model: Formulation, plan: Mapping[str, pd.DataFrame]) -> dict[str, np.ndarray]:

@@ -4,6 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from jpong_model.planning.stress.fixed_year import PART_DAYS, FixedYear
+from jpong_model.planning.stress.jitter import jitter
 from jpong_schemas.dataset import DAYS_PER_YEAR
 
 PARTS = DAYS_PER_YEAR // PART_DAYS
@@ -16,8 +17,8 @@ class Layout:
     One more link for each part keeps the output that it asks of the import node under the year's peak.
     """
 
-    def __init__(self, year: FixedYear) -> None:
-        self.year, self.program = year, year.program
+    def __init__(self, year: FixedYear, gap: float) -> None:
+        self.year, self.program, self.jitter = year, year.program, jitter(year, gap)
         matrix, day, facts = self.program.matrix, self.program.block, year.columns
         self.first_day, self.last_day = (
             extreme.reduceat(np.where(facts.carried | facts.peak, neutral, day)[matrix.indices], matrix.indptr[:-1])

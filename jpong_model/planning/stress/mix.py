@@ -10,9 +10,10 @@ from jpong_model.planning.solving.errors import UnsolvedError
 from jpong_model.planning.stress.fixed_year import ANY_PRICE
 from jpong_model.planning.stress.layout import PARTS, Layout
 from jpong_model.planning.stress.proof import least_within
-from jpong_model.planning.stress.stretch import PRIMAL_SIMPLEX, Stretch
+from jpong_model.planning.stress.stretch import Stretch
 
 _BROKEN = 1e-7
+_PRIMAL_SIMPLEX = 4
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,9 @@ class Mixer:
         self._layout, program = layout, layout.program
         self._own = own = np.flatnonzero(program.block < 0)
         self._entries = layout.entries(own, np.arange(PARTS), -1.0)
-        self._model = highs.new_model(program.cost[own], program.lower[own], program.upper[own])
+        self._model = highs.new_model(
+            program.cost[own], program.lower[own], program.upper[own], simplex_dual_edge_weight_strategy=highs.DEVEX
+        )
         self._links = highs.add_rows(self._model, self._entries, layout.link_lower, layout.link_upper)
         highs.add_rows(self._model, sp.csr_array((PARTS, len(own))), 1.0, 1.0)
         self._slacks = np.concatenate([highs.add_slacks(self._model, self._links, sign, 0.0) for sign in (1.0, -1.0)])
@@ -58,7 +61,7 @@ class Mixer:
         self._model.changeColsCost(len(self._slacks), self._slacks, slack_costs)
         if (status := highs.run(self._model)) != highs.Status.kOptimal:
             raise UnsolvedError(f"HiGHS could not join the days ('{self._model.modelStatusToString(status)}').")
-        self._model.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)
+        self._model.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
         return highs.primal_and_dual(self._model)
 
     def cheapest(self) -> tuple[Mix | None, np.ndarray]:

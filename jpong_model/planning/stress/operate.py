@@ -22,6 +22,7 @@ from jpong_model.planning.stress.fixed_year import FixedYear, fix_investments
 from jpong_model.planning.stress.reduction import reduce
 from jpong_model.planning.stress.settings import StressSettings
 from jpong_model.planning.stress.slivers import SLIVER_SHARE_OF_PEAK, operate_without_slivers
+from jpong_model.planning.stress.twins import without_twins
 
 _ROUNDING = 1e-8  # a hundredth of a kilowatt, in the model's units
 
@@ -61,7 +62,7 @@ def operate(
     whole = fix_investments(model, plan, price)
     smaller, sliver = reduce(whole), SLIVER_SHARE_OF_PEAK * model.peak_demand
     with _InTurn() if threads == 1 else ThreadPoolExecutor(threads or os.cpu_count()) as pool:
-        operation = operate_without_slivers(smaller.year, sliver, settings.gap, pool)
+        operation = operate_without_slivers(without_twins(smaller.year), sliver, settings.gap, pool)
     values = smaller.restored(np.where(np.abs(operation.values) < _ROUNDING, 0.0, operation.values))
     values = _tightened(whole, np.clip(values, whole.program.lower, whole.program.upper))
     objective, excess = whole.program.objective(values), float(values[whole.columns.excess].sum())

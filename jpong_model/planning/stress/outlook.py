@@ -32,10 +32,8 @@ class Outlook:
 def look_ahead(layout: Layout, gap: float) -> Outlook | None:
     """None if HiPO fails."""
     program = layout.program
-    model = highs.new_model(
-        program.cost,
-        program.lower,
-        program.upper,
+    model = highs.load(
+        program,
         solver="hipo",
         hipo_system="augmented",
         hipo_ordering="metis",
@@ -48,7 +46,6 @@ def look_ahead(layout: Layout, gap: float) -> Outlook | None:
         dual_feasibility_tolerance=np.inf,
         dual_residual_tolerance=np.inf,
     )
-    highs.add_rows(model, program.matrix, program.row_lower, program.row_upper)
     model.run()
     if model.getModelStatus() != highs.Status.kOptimal:
         return None

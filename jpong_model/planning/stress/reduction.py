@@ -38,16 +38,14 @@ def reduce(year: FixedYear, also_settled: np.ndarray | bool = False) -> Reductio
         program, needed = _without_simple_rows(program, year.rows.series[rows])
         rows = rows[needed]
         free = on_any_day(program.upper - program.lower > _NO_ROOM, year.columns.series[columns])
-    return Reduction(
-        FixedYear(program, _picked(year.columns, columns), _picked(year.rows, rows)), rows, columns, values
-    )
+    return Reduction(FixedYear(program, picked(year.columns, columns), picked(year.rows, rows)), rows, columns, values)
 
 
 def on_any_day(flags: np.ndarray, series: np.ndarray) -> np.ndarray:
     return np.isin(series, series[flags], kind="table")
 
 
-def _picked(facts: Any, positions: np.ndarray) -> Any:
+def picked(facts: Any, positions: np.ndarray) -> Any:
     return replace(facts, **{name: values[positions] for name, values in vars(facts).items()})
 
 
@@ -61,6 +59,11 @@ def without_columns(program: Program, free: np.ndarray, settled: np.ndarray) -> 
         offset=program.objective(settled),
         **{name: getattr(program, name)[free] for name in ("cost", "lower", "upper", "whole", "block", "first_guess")},
     )
+
+
+def with_rows(program: Program, kept: np.ndarray) -> Program:
+    rows = {name: getattr(program, name)[kept] for name in ("matrix", "row_lower", "row_upper", "row_hint")}
+    return replace(program, **rows)
 
 
 def _without_simple_rows(program: Program, series: np.ndarray) -> tuple[Program, np.ndarray]:
@@ -78,6 +81,5 @@ def _without_simple_rows(program: Program, series: np.ndarray) -> tuple[Program,
     least, most = rising @ lower + falling @ upper, rising @ upper + falling @ lower
     several[several] = (least < program.row_lower[several]) | (most > program.row_upper[several])
     needed = on_any_day(several, series) & (terms > 0)
-    rows = {name: getattr(program, name)[needed] for name in ("matrix", "row_lower", "row_upper", "row_hint")}
     # Rounding in a published plan can make two bounds cross.
-    return replace(program, lower=np.minimum(lower, upper), upper=upper, **rows), needed
+    return replace(with_rows(program, needed), lower=np.minimum(lower, upper), upper=upper), needed

@@ -86,7 +86,7 @@ def _largest(losses: np.ndarray, share: float) -> np.ndarray:
 
 class _Search:
     def __init__(self, year: FixedYear, gap: float, pool: Executor) -> None:
-        self._layout, self._gap, self._pool = Layout(year), gap, pool
+        self._layout, self._gap, self._pool = Layout(year, gap), gap, pool
         self._prices, self._steps = self._layout.price_guess, np.tile(self._layout.price_step, (2, 1))
         self._scarce, self._shedding = year.scarcity_price, Shedding(self._layout)
         self.outlook: Outlook | None = None

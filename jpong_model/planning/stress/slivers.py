@@ -8,7 +8,7 @@ import numpy as np
 from jpong_model.planning.solving import highs
 from jpong_model.planning.stress.fixed_year import PART_DAYS, FixedYear
 from jpong_model.planning.stress.proof import least_cost
-from jpong_model.planning.stress.reduction import on_any_day, reduce, without_columns
+from jpong_model.planning.stress.reduction import on_any_day, reduce, with_rows, without_columns
 from jpong_model.planning.stress.search import Operation, operate_unless_short, operate_year
 
 SLIVER_SHARE_OF_PEAK = 1e-5
@@ -52,9 +52,7 @@ def _relieved(year: FixedYear, idle: np.ndarray, values: np.ndarray, duals: np.n
         return None
     free = np.isin(part, short) | (program.block < 0)
     rest = without_columns(program, free, np.where(free, 0.0, values))
-    rows = np.diff(rest.matrix.indptr) > 0
-    model = highs.new_model(rest.cost, rest.lower, rest.upper)
-    highs.add_rows(model, rest.matrix[rows], rest.row_lower[rows], rest.row_upper[rows])
+    model = highs.load(with_rows(rest, np.diff(rest.matrix.indptr) > 0))
     if highs.run(model) != highs.Status.kOptimal:
         return None
     relieved = values.copy()

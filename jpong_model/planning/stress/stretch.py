@@ -11,13 +11,10 @@ import scipy.sparse as sp
 from jpong_model.planning.solving import highs
 from jpong_model.planning.solving.errors import UnsolvedError
 from jpong_model.planning.stress.fixed_year import PART_DAYS
+from jpong_model.planning.stress.jitter import INSTEAD_OF_PERTURBING
 from jpong_model.planning.stress.layout import PARTS, Layout
 from jpong_schemas.dataset import DAYS_PER_YEAR
 
-PRIMAL_SIMPLEX = 4
-_DUAL_SIMPLEX = 1
-_FEW_STEPS = 300
-_ROWS_PER_STEP = 10
 _SAME_COST = 1e-9
 _NUDGE = 1e-6
 _CHAINS = 4  # fixed, so that the result does not depend on the number of threads
@@ -51,18 +48,19 @@ class Stretch:
         self._peak_rows = np.flatnonzero(self.matrix @ self._is_peak)
         self.cost = self._priced = np.where(self._is_peak, 0.0, program.cost[self.columns])
         self.lower, self.upper = program.lower[self.columns], program.upper[self.columns]
+        self._jitter = layout.jitter[self.columns]
         self.model = highs.new_model(
-            self.cost,
+            self.cost + self._jitter,
             self.lower,
             self.upper,
             presolve="off",
             simplex_scale_strategy=0,
-            simplex_dual_edge_weight_strategy=1,
+            simplex_dual_edge_weight_strategy=highs.DEVEX,
             primal_simplex_bound_perturbation_multiplier=0.0,  # undoing it costs more steps than it saves
+            **(INSTEAD_OF_PERTURBING if self._jitter.any() else {}),
         )
         highs.add_rows(self.model, self.matrix, program.row_lower[self.rows], program.row_upper[self.rows])
         self._last: Outcome | None = None
-        self._solved_before = False
 
     @classmethod
     def joining(cls, layout: Layout, pieces: Sequence["Stretch"]) -> "Stretch":
@@ -101,9 +99,9 @@ class Stretch:
         changed = np.flatnonzero(np.abs(cost - self._priced) > _SAME_COST).astype(np.int32)
         if self._last and not len(changed):
             return self._last
-        self.model.changeColsCost(len(changed), changed, cost[changed])
+        self.model.changeColsCost(len(changed), changed, (cost + self._jitter)[changed])
         self._priced = cost
-        if (status := self._run()) not in (highs.Status.kOptimal, highs.Status.kModelEmpty):
+        if (status := highs.run(self.model)) not in (highs.Status.kOptimal, highs.Status.kModelEmpty):
             raise UnsolvedError(
                 f"The plan cannot be operated on days {self.days[0]} to {self.days[-1]} of the year, even by shedding "
                 f"load (HiGHS: '{self.model.modelStatusToString(status)}'). Check the import node's limits and series."
@@ -111,21 +109,6 @@ class Stretch:
         values, duals = highs.primal_and_dual(self.model)
         self._last = Outcome(values, duals[: len(self.rows)], float(cost @ values))
         return self._last
-
-    def _run(self) -> highs.Status:
-        """After small changes of price, the primal simplex is far quicker. After large ones, the dual takes over."""
-        if self._solved_before:
-            self._choose(PRIMAL_SIMPLEX, _FEW_STEPS + len(self.rows) // _ROWS_PER_STEP)
-            self.model.run()
-            if self.model.getModelStatus() == highs.Status.kOptimal:
-                return highs.Status.kOptimal
-        self._solved_before = True
-        self._choose(_DUAL_SIMPLEX, highspy.kHighsIInf)
-        return highs.run(self.model)
-
-    def _choose(self, strategy: int, most_steps: int) -> None:
-        self.model.setOptionValue("simplex_strategy", strategy)
-        self.model.setOptionValue("simplex_iteration_limit", most_steps)
 
 
 def warm_up(stretches: Sequence[Stretch], prices: np.ndarray, pool: Executor) -> None:
