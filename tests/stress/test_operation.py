@@ -14,11 +14,13 @@ from jpong_model.planning.solving import highs
 from jpong_model.planning.stress import StressSettings, search
 from jpong_model.planning.stress.audit import audit_stress
 from jpong_model.planning.stress.fixed_year import fix_investments
+from jpong_model.planning.stress.jitter import jitter
 from jpong_model.planning.stress.operate import operate
 from jpong_model.planning.stress.reduction import reduce
+from jpong_model.planning.stress.twins import without_twins
 from jpong_schemas import JpongError
 from tests.planning.regions import problem
-from tests.stress.cases import TURBINE, stress, with_capacity
+from tests.stress.cases import TURBINE, spells, stress, with_capacity
 
 
 def operated(planned, plan, threads=2):
@@ -31,8 +33,9 @@ def test_the_bounds_enclose_the_optimum_of_the_whole_year_whatever_the_threads()
     result = operated(planned, plan)
     model = formulate(result.problem, reserve=False)
     year = reduce(fix_investments(model, plan, result.excess_price_usd_per_t)).year
-    whole = highs.new_model(year.program.cost, year.program.lower, year.program.upper)
-    highs.add_rows(whole, year.program.matrix, year.program.row_lower, year.program.row_upper)
+    assert jitter(year, StressSettings().gap).any()
+    assert not jitter(year, 1e-8).any()
+    whole = highs.load(year.program)
     assert highs.run(whole) == highs.Status.kOptimal
     least = (whole.getObjectiveValue() + year.program.offset) * 1e6
     assert result.lower_bound_usd <= least * (1 + 1e-7)
@@ -56,6 +59,17 @@ def test_a_store_that_lasts_for_days_is_run_at_least_cost_in_a_year_too_large_to
     assert row["total_cost_usd"] == approx(100 * 10_000 + (12_000 + store_mw) * 1000 + burnt_mwh * 20, rel=0.002)
     assert row["gap"] <= 0.002
     assert row["holds"]
+
+
+def test_one_row_holds_a_ramp_both_up_and_down():
+    """Demand falls by 60 MW for an hour. A plant that moves 25 MW an hour must shed load on both sides of it."""
+    planned = problem(100, technologies=[TURBINE | {"ramp_fraction_per_hour": 0.25}])
+    plan = with_capacity(make_plan(planned), "turbine", 100.0)
+    year = reduce(fix_investments(formulate(operated(planned, plan).problem, reserve=False), plan, 1000.0)).year
+    assert len(year.program.row_lower) - len(without_twins(year).program.row_lower) == 365 * 23
+    tables, _ = stress(planned, spells(100, (4020, 1, 40)), plan=plan)
+    around = tables["plan_stress_event"].set_index("hour").loc[4018:4022, "unserved_mw"]
+    assert around.tolist() == approx([10, 35, 0, 35, 10], abs=1e-3)
 
 
 @pytest.fixture(scope="module")

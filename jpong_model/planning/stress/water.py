@@ -1,7 +1,8 @@
 """How far the price of water may move in one sweep.
 
 Over a wide range it changes little. Then, at the running cost of a large fleet, it turns the ties round in thousands of
-hours. That takes as long as starting afresh, so the price moves until only a small share of the hours would turn.
+hours. That is slow to do and to undo, so the price moves until only a small share of the hours would turn. Where many
+ties have room, some are always about to turn, so it may also move by a share of itself.
 """
 
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ import numpy as np
 from jpong_model.planning.stress.stretch import Outcome, Stretch
 
 _SHARE_TURNED = 0.1
+_LEAST_SHARE_OF_PRICE = 0.3
 _AT_REST = 1e-7
 
 
@@ -26,7 +28,8 @@ def water_steps(
         distances.append(reduced[ties] / use[ties])
         volumes.append((stretch.upper - stretch.lower)[ties])
     distance, volume = np.concatenate(distances), np.concatenate(volumes)
-    return np.array([_reach(side * distance, volume) for side in (1, -1)])
+    least = _LEAST_SHARE_OF_PRICE * np.abs(prices[is_water]).max(initial=0.0)
+    return np.array([max(_reach(side * distance, volume), least) for side in (1, -1)])
 
 
 def _reach(distance: np.ndarray, volume: np.ndarray) -> float:
