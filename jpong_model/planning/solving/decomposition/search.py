@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from jpong_model.planning.solving.decomposition.descent import Descent
+from jpong_model.planning.solving.decomposition.dive import WHOLE, dive, either_way
 from jpong_model.planning.solving.decomposition.ledger import Ledger, Stop
 from jpong_model.planning.solving.decomposition.master import Proposal
 from jpong_model.planning.solving.decomposition.rounds import Rounds
@@ -16,7 +17,6 @@ from jpong_model.planning.solving.errors import InfeasibleError, StalledError, U
 from jpong_model.planning.solving.program import Program, Solution
 from jpong_model.planning.solving.progress import Monitor
 
-_WHOLE = 1e-7
 _DESCENTS_KEPT = 4
 # In tolerances: the cost from which a switch is branched on before any round is spent, and how far
 # a bound may rise above the lowest open one before the first descent, a later one, or a node is put aside.
@@ -24,7 +24,7 @@ _DECISIVE_COST = 0.1
 _DIVE_LEEWAY, _DESCENT_LEEWAY, _NODE_LEEWAY = 3.0, 0.3, 0.02
 # Where each node takes seconds, a descent goes on for as long as its plan could end the search.
 _CROWDED_DESCENT_LEEWAY = 0.7
-_DEAR = 0.15  # in tolerances, the rise of the bound at which a dive thinks twice
+_DEAR = 0.05  # in tolerances, the rise of the bound at which a dive thinks twice
 
 
 def solve_by_decomposition(program: Program, gap: float, threads: int, monitor: Monitor) -> Solution:
@@ -70,10 +70,10 @@ class _Search:
             raise InfeasibleError
         chosen = ledger.best[rounds.split.shared]
         lower, upper = (np.where(rounds.whole, chosen, bound) for bound in (self._lower, self._upper))
-        fixed = self._propose(lower, upper, np.inf)
+        fixed = self._propose(lower, upper)
         return Solution(ledger.best, rounds.duals(fixed), ledger.bound, status, "decomposition", rounds.count)
 
-    def _propose(self, lower: np.ndarray, upper: np.ndarray, enough: float) -> Proposal:
+    def _propose(self, lower: np.ndarray, upper: np.ndarray, enough: float = np.inf) -> Proposal:
         return self._rounds.master.propose(lower, upper, 0.1 * self._ledger.tolerance, enough)
 
     def _branch_and_cut(self) -> None:
@@ -91,27 +91,11 @@ class _Search:
                 heapq.heappush(self._open, node)
 
     def _dive(self, decisive: np.ndarray) -> None:
-        """A first plan: build what the relaxation spends most on, until it asks for nothing more."""
-        node, proposal = self._proposed(_Node(0.0, 0, self._lower, self._upper))
-        while (wanted := np.where(decisive & (node.lower < 1), proposal.investments, 0.0)).max() > _WHOLE:
-            column = int(np.argmax(np.where(wanted > _WHOLE, wanted * self._cost, -1.0)))
-            node, proposal = self._built_unless_dear(node, column)
-        give_up_above = self._ledger.bound + _DIVE_LEEWAY * self._ledger.tolerance
-        self._descend(node.lower, np.where(decisive, node.lower, self._upper), give_up_above)
-
-    def _built_unless_dear(self, node: _Node, column: int) -> tuple[_Node, Proposal]:
-        """With many years, a poor dive wastes minutes, so doing without is weighed too."""
-        without, built = self._split(node, column)
-        chosen, dear = self._proposed(built), _DEAR * self._ledger.tolerance
-        if self._rounds.master.crowded and built.bound > node.bound + dear:
-            other = self._proposed(without)
-            return other if without.bound < built.bound - dear else chosen
-        return chosen
-
-    def _proposed(self, node: _Node) -> tuple[_Node, Proposal]:
-        proposal = self._propose(node.lower, node.upper, np.inf)
-        node.bound = proposal.bound
-        return node, proposal
+        ledger = self._ledger
+        # With many years, a poor first network wastes minutes.
+        dear = _DEAR * ledger.tolerance if self._rounds.master.crowded else np.inf
+        network = dive(self._propose, (self._lower, self._upper), self._cost, decisive, dear)
+        self._descend(*network, ledger.bound + _DIVE_LEEWAY * ledger.tolerance)
 
     def _visit(self, node: _Node, decisive: np.ndarray) -> list[_Node]:
         """Raise a node's bound or split it. Returns the nodes that take its place."""
@@ -120,7 +104,7 @@ class _Search:
         node.bound, chosen = max(node.bound, proposal.bound), proposal.investments
         if node.bound >= ledger.cutoff or node.bound > rival + _NODE_LEEWAY * ledger.tolerance:
             return [node]
-        fractional = self._rounds.whole & (np.abs(chosen - np.round(chosen)) > _WHOLE)
+        fractional = self._rounds.whole & (np.abs(chosen - np.round(chosen)) > WHOLE)
         rounding = np.where(fractional, (self._cost + 1e-9) * (np.ceil(chosen) - chosen), 0.0)
         if rounding[decisive].any():
             return self._split(node, int(np.argmax(rounding * decisive)))
@@ -148,12 +132,8 @@ class _Search:
             self._settled.add(key)
 
     def _split(self, node: _Node, column: int) -> list[_Node]:
-        children = []
-        for value in (0.0, 1.0):
-            lower, upper = node.lower.copy(), node.upper.copy()
-            lower[column] = upper[column] = value
-            children.append(_Node(node.bound, -next(self._order), lower, upper))
-        return children
+        children = either_way((node.lower, node.upper), column)
+        return [_Node(node.bound, -next(self._order), *bounds) for bounds in children]
 
 
 def _key(lower: np.ndarray, upper: np.ndarray) -> bytes:
