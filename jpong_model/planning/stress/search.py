@@ -133,7 +133,7 @@ class _Search:
         return len(self._shedding.among(outcomes))
 
     def _sweep(self, prices: np.ndarray) -> float:
-        """Offers each stretch's answer to these prices. Returns a lower bound that holds while the seams are fixed."""
+        """Offers each stretch's answer to these prices. Returns a bound for fixed seams, exact but for the jitter."""
         outcomes = list(self._pool.map(lambda stretch: stretch.operate(stretch.priced(prices)), self._stretches))
         for stretch, outcome in zip(self._stretches, outcomes, strict=True):
             if self._offered.get(stretch) is not outcome:

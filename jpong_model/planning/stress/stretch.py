@@ -48,16 +48,15 @@ class Stretch:
         self._peak_rows = np.flatnonzero(self.matrix @ self._is_peak)
         self.cost = self._priced = np.where(self._is_peak, 0.0, program.cost[self.columns])
         self.lower, self.upper = program.lower[self.columns], program.upper[self.columns]
-        self._jitter = layout.jitter[self.columns]
+        self.jitter = layout.jitter[self.columns]
         self.model = highs.new_model(
-            self.cost + self._jitter,
+            self.cost + self.jitter,
             self.lower,
             self.upper,
             presolve="off",
             simplex_scale_strategy=0,
             simplex_dual_edge_weight_strategy=highs.DEVEX,
-            primal_simplex_bound_perturbation_multiplier=0.0,  # undoing it costs more steps than it saves
-            **(INSTEAD_OF_PERTURBING if self._jitter.any() else {}),
+            **(INSTEAD_OF_PERTURBING if self.jitter.any() else {}),
         )
         highs.add_rows(self.model, self.matrix, program.row_lower[self.rows], program.row_upper[self.rows])
         self._last: Outcome | None = None
@@ -95,11 +94,11 @@ class Stretch:
         return np.where(self._is_peak, np.maximum(values - room, 0.0), values)
 
     def operate(self, cost: np.ndarray) -> Outcome:
-        """The cheapest operation at these costs; the very same outcome as last time if nothing has changed."""
+        """The cheapest operation at these costs and the jitter; the very same outcome if nothing has changed."""
         changed = np.flatnonzero(np.abs(cost - self._priced) > _SAME_COST).astype(np.int32)
         if self._last and not len(changed):
             return self._last
-        self.model.changeColsCost(len(changed), changed, (cost + self._jitter)[changed])
+        self.model.changeColsCost(len(changed), changed, (cost + self.jitter)[changed])
         self._priced = cost
         if (status := highs.run(self.model)) not in (highs.Status.kOptimal, highs.Status.kModelEmpty):
             raise UnsolvedError(

@@ -24,7 +24,7 @@ def water_steps(
     for stretch, outcome in zip(stretches, outcomes, strict=True):
         use = is_water @ stretch.links
         ties = (use != 0) & (stretch.lower < 0)
-        reduced = stretch.priced(prices) - outcome.duals @ stretch.matrix
+        reduced = stretch.priced(prices) + stretch.jitter - outcome.duals @ stretch.matrix
         distances.append(reduced[ties] / use[ties])
         volumes.append((stretch.upper - stretch.lower)[ties])
     distance, volume = np.concatenate(distances), np.concatenate(volumes)
