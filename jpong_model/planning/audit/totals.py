@@ -1,6 +1,6 @@
 """A year's totals, and the emissions cap and the summary that they must agree with."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ from jpong_model.planning.audit.findings import (
 )
 from jpong_model.planning.audit.investments import Investments
 from jpong_model.planning.audit.operation import Operation
+from jpong_model.planning.options import PlanOptions
 
 _SUMMARY_AMOUNTS = {
     "emissions_t": YEARLY_T,
@@ -69,21 +70,19 @@ def yearly_totals(year: Operation) -> dict[str, float]:
     }
 
 
-def _caps(built: Investments) -> dict[str, float]:
+def cap_limits(options: PlanOptions, parameters: Mapping[str, float]) -> dict[str, float]:
     """The limit on each total that is capped."""
-    power, gas = (
-        (1 - built.options.target) * built.parameters[f"baseline_{system}_emissions_t"] for system in ("power", "gas")
-    )
+    power, gas = ((1 - options.target) * parameters[f"baseline_{system}_emissions_t"] for system in ("power", "gas"))
     scopes = {
         "joint": {"emissions_t": power + gas},
         "power": {"power_t": power},
         "separate": {"power_t": power, "gas_t": gas},
     }
-    return scopes[built.options.cap_scope]
+    return scopes[options.cap_scope]
 
 
 def check_cap(built: Investments, totals: pd.DataFrame) -> Finding:
-    caps = _caps(built)
+    caps = cap_limits(built.options, built.parameters)
     emitted, limits = totals[list(caps)].to_numpy(), list(caps.values())
     capped = pd.Index(list(caps), name="total")
     if built.options.cap_on_average:
@@ -96,7 +95,8 @@ def check_summary(built: Investments, totals: pd.DataFrame, summary: pd.Series) 
         amount = totals[name].mean(skipna=False)
         found = equal(f"summary_{name}", summary[name], amount, tolerance)
         yield Finding(found.check, found.ratio, f"{amount:,.1f} {tolerance.unit} in the tables; {found.detail}")
-    yield equal("summary_case", summary["emissions_cap_t"], sum(_caps(built).values()), YEARLY_T)
+    caps = cap_limits(built.options, built.parameters)
+    yield equal("summary_case", summary["emissions_cap_t"], sum(caps.values()), YEARLY_T)
     yield equal("summary_case", summary["target_fraction"], built.options.target, FRACTION)
     yield equal("summary_case", summary["representative_days"], totals["days_count"].sum(), COUNT)
 

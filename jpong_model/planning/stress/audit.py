@@ -6,12 +6,12 @@ import pandas as pd
 
 from jpong_model.planning.audit.findings import YEARLY_T, audit_table, equal
 from jpong_model.planning.audit.run import audit_with_totals
+from jpong_model.planning.audit.totals import cap_limits
 from jpong_model.planning.problem import PlanProblem
 from jpong_model.planning.solving.errors import UnsolvedError
 
 # Rules for planning, which an operated year may break, and checks of a bound that leaves out the excess.
 _NOT_APPLIED = ("reserve", "emissions_cap", "lower_bound", "gap")
-_CAPPED = {"joint": [["power", "gas"]], "power": [["power"]], "separate": [["power"], ["gas"]]}
 
 
 def audit_stress(
@@ -40,9 +40,5 @@ def audit_stress(
 
 
 def _excess_t(problem: PlanProblem, emitted: pd.Series) -> float:
-    scalars = problem.system.parameters.iloc[0]
-    over = {
-        name: emitted[f"{name}_t"] - (1 - problem.options.target) * scalars[f"baseline_{name}_emissions_t"]
-        for name in ("power", "gas")
-    }
-    return sum(max(0.0, sum(over[name] for name in names)) for names in _CAPPED[problem.options.cap_scope])
+    caps = cap_limits(problem.options, problem.system.parameters.iloc[0].to_dict())
+    return sum(max(0.0, emitted[total] - limit) for total, limit in caps.items())
