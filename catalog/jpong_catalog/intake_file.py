@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,7 @@ _FILES, _FOLDER = "file_system", "catalog_folder"
 _MARK = "catalog.txt"
 
 
+@cache
 def describe_columns(dataset: Dataset) -> dict[str, dict[str, Any]]:
     return {
         name: {

@@ -17,7 +17,8 @@ def content_hash(frame: pd.DataFrame) -> str:
 
 def to_bytes(frame: pd.DataFrame) -> bytes:
     """Each page has a checksum. Text is typed as text even where it is empty, so that partitions can be joined."""
-    inferred = pa.Schema.from_pandas(frame, preserve_index=False)
+    # One row tells the types, since every column of objects is text.
+    inferred = pa.Schema.from_pandas(frame.head(1), preserve_index=False)
     schema = pa.schema([field.with_type(pa.string()) if field.type == pa.null() else field for field in inferred])
     return frame.to_parquet(index=False, compression="zstd", schema=schema, write_page_checksum=True)
 

@@ -19,20 +19,20 @@ class Grid:
     def __init__(self, table: pd.DataFrame, axes: Axes) -> None:
         self.table = table
         self.shape = tuple(len(axis) for axis in axes)
-        positions = np.array([axis.get_indexer(table[axis.name]) for axis in axes])
-        self._known = (positions >= 0).all(axis=0)
-        self._cells = tuple(positions[:, self._known])
+        positions = [axis.get_indexer(table[axis.name]) for axis in axes]
+        self._known = np.logical_and.reduce([along >= 0 for along in positions])
+        self._cells = np.ravel_multi_index([along[self._known] for along in positions], self.shape)
 
     def __getitem__(self, column: str) -> np.ndarray:
         values = np.zeros(self.shape)
-        values[self._cells] = self.table[column].to_numpy(dtype=float)[self._known]
+        values.reshape(-1)[self._cells] = self.table[column].to_numpy(dtype=float)[self._known]
         return values
 
     @property
     def listed(self) -> np.ndarray:
         """Whether each cell has a row."""
         listed = np.zeros(self.shape, dtype=bool)
-        listed[self._cells] = True
+        listed.reshape(-1)[self._cells] = True
         return listed
 
     @property

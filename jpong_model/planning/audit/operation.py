@@ -20,12 +20,9 @@ OPERATING_TABLES = (
     "plan_gas_flows", "plan_fuel", "plan_lng", "plan_tanks", "plan_demand", "plan_home_fuels",
 )  # fmt: skip
 # Empty where their option is off.
-_OPTIONAL_COLUMNS = dict.fromkeys(
-    (
-        "committed_mw", "started_mw", "angle_rad", "reserve_flow_mw", "reserve_gas_mw", "reserve_fuel_mmbtu",
-        "reserve_flow_mmbtu", "reserve_vaporised_mmbtu",
-    ),
-    0.0,
+_OPTIONAL_COLUMNS = (
+    "committed_mw", "started_mw", "angle_rad", "reserve_flow_mw", "reserve_gas_mw", "reserve_fuel_mmbtu",
+    "reserve_flow_mmbtu", "reserve_vaporised_mmbtu",
 )  # fmt: skip
 
 
@@ -56,8 +53,7 @@ class Operation:
             "plan_demand": (HOUR_OF_YEAR, built.zones),
             "plan_home_fuels": (pd.Index(DELIVERED_FUELS, name="fuel"),),
         }
-        filled = {name: DATASETS[name].completed(tables[name]).fillna(_OPTIONAL_COLUMNS) for name in OPERATING_TABLES}
-        self.grids = {name: Grid(filled[name], axes[name]) for name in OPERATING_TABLES}
+        self.grids = {name: Grid(_filled(name, tables[name]), axes[name]) for name in OPERATING_TABLES}
         self.dispatch, self.balance = self.grids["plan_dispatch"], self.grids["plan_balance"]
         self.gas, self.imports = self.grids["plan_gas"], self.grids["plan_imports"]
         self.output_mw, self.discharge_mw = built.split(self.dispatch["output_mw"])
@@ -100,6 +96,14 @@ class Operation:
     def yearly(self, hourly: np.ndarray) -> np.ndarray:
         """The weighted sum over days and hours."""
         return np.tensordot(self.weight, hourly.sum(axis=1), axes=1)
+
+
+def _filled(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    """With every optional column, and 0 for what is off. The other columns are not copied."""
+    table = DATASETS[name].completed(table).copy(deep=False)
+    for column in table.columns.intersection(_OPTIONAL_COLUMNS):
+        table[column] = table[column].fillna(0.0)
+    return table
 
 
 def check_rows(year: Operation) -> Iterator[Finding]:
