@@ -29,7 +29,7 @@ def pick(term: Any, dim: str, index: pd.Index, positions: Any) -> Any:
 
 def previous(term: Any, index: pd.Index, steps: int = 1) -> Any:
     """Each entry's predecessor along `index`, the first following the last."""
-    return pick(term, str(index.name), index, np.roll(np.arange(len(index)), steps))
+    return term.roll({index.name: steps})
 
 
 def incidence(rows: pd.Index, columns: pd.Index, owners: Any, weights: Any = 1.0) -> pd.DataFrame:
@@ -47,15 +47,22 @@ def gather(matrix: pd.DataFrame, variable: linopy.Variable, factor: xr.DataArray
     width = max(1, int((values != 0).sum(axis=1).max()))
     slots = np.argsort(values == 0, axis=1, kind="stable")[:, :width]
     dims = (matrix.index.name, "_term")
-    chosen = {dim: xr.DataArray(slots, dims=dims)}
-    coefficients = xr.DataArray(np.take_along_axis(values, slots, axis=1), dims=dims)
+    # Without labels until the end: xarray takes longer to align them than to do the work.
+    chosen = {dim: xr.Variable(dims, slots)}
+    coefficients = xr.Variable(dims, np.take_along_axis(values, slots, axis=1))
+    columns, indexes = variable.labels.variable.isel(chosen), dict(variable.indexes)
     if factor is not None:
-        coefficients = coefficients * factor.drop_vars(dim).isel(chosen)
-    variables, coefficients = xr.broadcast(variable.labels.drop_vars(dim).isel(chosen), coefficients)
-    terms = xr.Dataset({"vars": variables, "coeffs": coefficients}).assign_coords({matrix.index.name: matrix.index})
-    return Expression(terms, variable.model)
+        coefficients = coefficients * factor.variable.isel(chosen)
+        indexes |= xr.align(variable.labels, factor, join="exact", copy=False, exclude=[dim])[1].indexes
+    del indexes[dim]
+    sizes = {**columns.sizes, **coefficients.sizes}
+    terms = {"vars": columns.set_dims(sizes), "coeffs": coefficients.set_dims(sizes)}
+    return Expression(xr.Dataset(terms, indexes | {matrix.index.name: matrix.index}), variable.model)
 
 
 def total(terms: list[Any]) -> Expression:
     """The sum of expressions, which may differ in their dimensions."""
-    return sum(terms[1:], start=1 * terms[0])
+    parts = [term if isinstance(term, Expression) else 1 * term for term in terms]
+    if len(parts) > 1 and all(isinstance(part, Expression) for part in parts):
+        return linopy.merge(parts, cls=Expression)  # Adding them in turn would copy the earlier terms each time.
+    return sum(parts[1:], start=parts[0])

@@ -37,9 +37,10 @@ class Solved:
     def value(self, expression: Any) -> xr.DataArray:
         if isinstance(expression, xr.DataArray):
             return expression
-        labels = expression.vars
-        terms = (expression.coeffs * labels.copy(data=self._values[labels.to_numpy()])).where(labels >= 0, 0.0)
-        return terms.sum("_term") + expression.const
+        labels, const = expression.vars.variable, expression.const
+        values = labels.copy(data=self._values[labels.to_numpy()])
+        terms = (expression.coeffs.variable * values).where(labels >= 0, 0.0)
+        return xr.DataArray(terms.sum("_term") + const.variable, const.coords)
 
     def total(self, expressions: list[Any]) -> float:
         """The value of a sum of scalar expressions."""
