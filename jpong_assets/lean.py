@@ -25,18 +25,24 @@ def trim_process() -> None:
     atexit.register(gc.freeze)
 
 
+def import_xarray() -> None:
+    """Call before building a model. Xarray imports these on first use, only to ask whether an array is theirs."""
+    if _OURS not in os.environ:
+        return
+    modules: dict[str, Any] = sys.modules
+    hidden = [name for name in ("dask.array", "pint") if name not in modules]
+    modules.update(dict.fromkeys(hidden))
+    try:
+        import xarray
+
+        xarray.DataArray([]).to_numpy()
+    finally:  # A modeller's own function may still import them.
+        for name in hidden:
+            del modules[name]
+
+
 def keep_freed_memory() -> None:
     """For work that takes and frees gigabytes again and again. It leaves a host program's allocator alone."""
-    if _may_tune_allocator():
+    if _OURS in os.environ and platform.libc_ver()[0] == "glibc":
         for option, value in ((_M_TRIM_THRESHOLD, -1), (_M_MMAP_MAX, 0), (_M_ARENA_MAX, 1)):
             ctypes.CDLL(None).mallopt(option, value)
-
-
-def release_freed_memory() -> None:
-    """Call between pieces of such work. The heap fragments, and would otherwise grow with each."""
-    if _may_tune_allocator():
-        ctypes.CDLL(None).malloc_trim(0)
-
-
-def _may_tune_allocator() -> bool:
-    return _OURS in os.environ and platform.libc_ver()[0] == "glibc"

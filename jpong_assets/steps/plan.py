@@ -12,6 +12,7 @@ from jpong_assets.config.home import SETTINGS_FILE, core_count
 from jpong_assets.config.project import Project
 from jpong_assets.config.settings import Settings
 from jpong_assets.config.years import covered_years, robust_key
+from jpong_assets.lean import import_xarray
 from jpong_assets.steps.adequacy_inputs import SIMULATION_READS, Simulated, adequacy_years
 from jpong_assets.steps.demand import SERIES
 from jpong_assets.steps.heating import HEATING_INPUTS, heating_needs, heating_of
@@ -165,6 +166,7 @@ def _plan(project: Project, weather_year: str, case: str) -> Recipe:
     years, customize = covered_years(weather_year), customization_of(project, asked)
 
     def compute(inputs: Inputs) -> Tables:
+        import_xarray()
         problem = problem_of(project, asked, years, inputs, customize)
         standard = standard_of(project, asked, years, inputs)
         tables = solve_problem(problem, chosen, _now_and_then(inputs.say), standard)[1]

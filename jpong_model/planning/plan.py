@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from jpong_model.memory import release_freed_memory
 from jpong_model.planning.audit import audit_plan
 from jpong_model.planning.components.assembly import assemble
 from jpong_model.planning.components.build import formulate
@@ -33,10 +34,13 @@ def make_plan(
     settings = settings or SolveSettings()
     plan = formulate(problem, integer=not settings.relax)
     program = assemble(plan)
+    plan.release_constraints()
+    release_freed_memory()
     monitor = Monitor(settings.time_limit_seconds, progress, plan.unavoidable_cost)
     with naming_rows(plan, "The plan is infeasible"):
         solution = solve_plan(program, settings, monitor, tuning or Tuning())
     objective = program.objective(solution.values)
+    del program  # The tables are about as large.
     monitor.report("solved", solution.iterations, solution.lower_bound, objective)
     objective, bound = (cost + plan.unavoidable_cost for cost in (objective, solution.lower_bound))
     tables = plan_tables(

@@ -50,6 +50,7 @@ def plan_ranges(
     settings, summary = settings or SolveSettings(), plan["plan_summary"].iloc[0]
     model = formulate(problem, integer=not settings.relax)
     program, quantities = assemble(model), list(_quantities(model, plan))
+    model.release_constraints()
     allowance = slack * abs(summary["objective_usd"]) / MILLION
     searches = {
         (quantity.name, end): search for quantity in quantities for end, search in _searches(model, program, quantity)

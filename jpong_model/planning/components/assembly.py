@@ -30,8 +30,7 @@ def assemble(plan: Formulation) -> Program:
 def row_positions(plan: Formulation) -> Iterator[tuple[str, xr.DataArray]]:
     """Each constraint's rows in the program. Unlike linopy's labels, these have no gaps for a masked row."""
     first = 0
-    for name, constraint in plan.model.constraints.items():
-        labels = constraint.labels
+    for name, labels in plan.row_labels.items():
         yield name, labels.copy(data=np.arange(first, first + labels.size).reshape(labels.shape))
         first += labels.size
 
@@ -91,7 +90,7 @@ def _rows(plan: Formulation, name: str, positions: xr.DataArray, width: int) -> 
     constraint, declared, count = plan.model.constraints[name], plan.constraints[name], positions.size
     order = (*positions.dims, constraint.term_dim)
     columns, values = (
-        part.transpose(*order).to_numpy().reshape(count, part.sizes[constraint.term_dim])
+        part.variable.transpose(*order).to_numpy().reshape(count, part.sizes[constraint.term_dim])
         for part in (constraint.vars, constraint.coeffs)
     )
     active = constraint.labels.to_numpy().ravel() >= 0
@@ -101,7 +100,8 @@ def _rows(plan: Formulation, name: str, positions: xr.DataArray, width: int) -> 
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     limit = like(constraint.rhs, positions).ravel()
-    at_most, at_least = (like(constraint.sign == sign, positions).ravel() for sign in ("<=", ">="))
+    signs = like(constraint.sign, positions)
+    at_most, at_least = ((signs == sign).ravel() for sign in ("<=", ">="))
     guess = declared.dual
     return matrix, Rows(
         lower=np.where(at_most | ~active, -np.inf, limit),

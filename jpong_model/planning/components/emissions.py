@@ -59,7 +59,11 @@ def emissions(year: Year, systems: tuple[str, ...] = _BOTH, place: str = EVERYWH
     zones = year.plan.zones.isin(zones_in(year.plan.system.zones, place))
     terms = [term.isel(zone=zones).sum() for term in year.stack_emissions] if "power" in systems else []
     terms += year.home_emissions if "home" in systems else []
-    return [*terms, *(_of_gas_network(year, place) if "gas" in systems and "unserved_gas" in year else ())]
+    if "gas" in systems and "unserved_gas" in year:
+        if place not in year.gas_emissions:
+            year.gas_emissions[place] = list(_of_gas_network(year, place))
+        terms += year.gas_emissions[place]
+    return terms
 
 
 def _of_gas_network(year: Year, place: str) -> Iterator[Expression]:

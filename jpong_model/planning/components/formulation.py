@@ -89,6 +89,7 @@ class Formulation:
         self.zones = labels("zone", self.system.zones["zone"])
         self.variables: dict[str, Declared] = {}
         self.constraints: dict[str, Declared] = {}
+        self._released: dict[str, xr.DataArray] = {}
         self.rules: list[Rule] = []
         self.fleets: list[Fleet] = []
         # Pairs of investments whose ratio is best kept alike in all zones early in a search.
@@ -142,6 +143,16 @@ class Formulation:
         self.constraints[name] = Declared(kind, **details)
         self.model.add_constraints(constraint, name=name, mask=mask)
 
+    @property
+    def row_labels(self) -> dict[str, xr.DataArray]:
+        """Each constraint's labels, in the order in which they were added."""
+        return self._released | {name: constraint.labels for name, constraint in self.model.constraints.items()}
+
+    def release_constraints(self) -> None:
+        """Free their terms, which are most of the model's memory. An assembled model needs only their labels."""
+        self._released = self.row_labels
+        self.model.remove_constraints(list(self.model.constraints))
+
     def pay(self, kind: str, variable: linopy.Variable | Expression, rate: Any) -> None:
         self.costs[kind].append((variable * rate).sum())
 
@@ -191,6 +202,7 @@ class Year:
         self.gas_burnt: list[Expression] = []  # by power plants, by zone and day
         self.stack_emissions: list[Expression] = []  # over the year, by zone
         self.home_emissions: list[Expression] = []  # of oil and propane, if the target covers them
+        self.gas_emissions: dict[str, list[Expression]] = {}  # by place, kept once `emissions` has made them
 
     @property
     def chosen_demand(self) -> Any:

@@ -64,6 +64,7 @@ def operate(
     model = formulate_operation(problem, plan, settings)
     assert model.fixed
     program, price = assemble(model), model.fixed.excess_price_usd_per_t
+    model.release_constraints()
     with naming_rows(model, f"The plan cannot be operated through {problem.years[0].name}"):
         solution = solve_operation(program, settings.gap, threads, tuning or Tuning())
     solved = Solved(model, solution.values, solution.duals)

@@ -1,0 +1,10 @@
+"""Returns freed memory to the operating system."""
+
+import ctypes
+import platform
+
+
+def release_freed_memory() -> None:
+    """Call between large pieces of work. glibc keeps the gaps in its heap, which would otherwise grow with each."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).malloc_trim(0)
