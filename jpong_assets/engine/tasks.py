@@ -21,7 +21,7 @@ from jpong_assets.engine.failures import record_failure
 from jpong_assets.engine.versioning import hash_of
 from jpong_assets.steps.step import Say
 from jpong_catalog.manifest import Address
-from jpong_model.memory import release_freed_memory
+from jpong_model.planning.memory import release_freed_memory
 
 _WATCH_SECONDS = 1
 _KILLED = "Its process was killed, most likely for want of memory. Run again, with fewer --workers if it recurs."

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from jpong_model.memory import release_freed_memory
 from jpong_model.planning.audit import audit_plan
 from jpong_model.planning.components.assembly import assemble
 from jpong_model.planning.components.build import formulate
 from jpong_model.planning.components.row_names import naming_rows
 from jpong_model.planning.components.solved import MILLION, Solved
+from jpong_model.planning.memory import release_freed_memory
 from jpong_model.planning.options import SolveSettings
 from jpong_model.planning.problem import PlanProblem
 from jpong_model.planning.solvers.errors import UnsolvedError
