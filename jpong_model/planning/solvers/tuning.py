@@ -21,7 +21,6 @@ class MonolithicTuning:
 class BendersTuning:
     # Subproblems
     most_blocks: int = 200  # beyond which neighbouring days share a subproblem: the master slows steeply with them
-    chronological_periods: int = 7  # at least, in a block whose storage carries over from one to the next
     lazy_batch: int = 50  # violated lazy rows loaded at once, times the square of the attempt; 0 loads all
     first_penalty: float = 300.0  # on a unit of an elastic row: a few times the yearly cost of a GW of peaking plant
     rigid_markup: float = 100.0  # on that, for a row that was not declared elastic
@@ -60,11 +59,6 @@ class BendersTuning:
     width_smoothing: float = 0.25
     budget_box: float = 0.2  # the least half-width, as a share of the price
     widest_box: float = 3.0  # times the price; and, at first, times the cost of operation over the row's activity
-    linking_boxes: tuple[float, float] = (0.025, 0.7)  # for linking variables: one to raise the bound, one to keep them
-    linking_spread: float = 0.1  # of their guessed price, at first
-    state_boxes: tuple[float, float] = (0.2, 0.7)  # the same two for boundary states
-    dispute_widening: float = 2.0  # of a boundary's box, if its two blocks both want more energy, or both less
-    operation_gap: float = 1e-4  # at which the master's solve at trial investments stops
 
     # Lazy linking constraints become active
     activation_interval: int = 10  # iterations between looks at them
@@ -79,7 +73,6 @@ class BendersTuning:
     pool_size: int = 10_000
     pool_violation: float = 0.1  # of the gap or the tolerance, by which pooled cuts may be violated together
     resolves: int = 3  # after loading violated cuts from the pool
-    lazy_neighbours: int = 61  # consecutive lazy rows of which only the most violated is loaded
     interior_point_from: int = 50  # blocks and linking constraints, beyond which a warm simplex can take minutes
     wide_master_columns: int = 2_000  # from which IPX takes over once the simplex method has made so many pivots:
     master_pivots: tuple[int, int] = (2_500, 400)  # at most; and fewer, if it did not finish the last time
@@ -94,9 +87,6 @@ class BendersTuning:
     first_offer: float = 0.01  # of the tolerance, for a whole violation
     sweep_rise: float = 6.0
     widest_margin: float = 2e-3  # by which a feasibility cut is mended beyond its limit
-    linking_offers: int = 25  # at most, to make the blocks keep their linking variables
-    state_offers: int = 7  # the same for boundary states, which a forward pass then settles
-    refusal_rise: float = 3.0  # of the price of one that its block refuses
 
     # Branch and cut, in tolerances
     root_gap: float = 1.5  # at which branching starts
@@ -117,6 +107,25 @@ class BendersTuning:
     slacks_for_a_quantity: float = 100.0  # so the whole slack is spent on a hundredth of it, but not on less
     bounding_markup: float = 100.0  # on the objective's prices, when only its bound is wanted
     overspending: float = 1e5  # the price of passing the budget: above what the objective could gain
+
+
+@dataclass(frozen=True)
+class InteriorPointTuning:
+    first_barrier: float = 10.0  # the product of each slack and its dual at the start
+    first_slack: float = 10.0
+    barrier_weight: float = 0.1  # of a column's bounds, for each of its entries
+    correctors: int = 2  # at most, in an iteration
+    progress: float = 0.9  # of the least gap or residual so far
+    patience: int = 12  # iterations without progress, after which a relaxation is given up
+    restart_gap: float = 0.03  # the last iterate with a wider gap is where later relaxations start
+
+    # Branch and bound, in tolerances
+    node_gap: float = 0.05  # to which a relaxation is solved
+    plan_gap: float = 0.01  # and the one that gives a plan
+    sliver: float = 0.02  # the most that an investment may cost and be taken for none
+    binary_sliver: float = 0.01
+    costly_binary: float = 0.1  # to round up, from which a dive decides it on its own
+    most_nodes: int = 200
 
 
 @dataclass(frozen=True)
@@ -147,4 +156,5 @@ class ColumnGenerationTuning:
 class Tuning:
     monolithic: MonolithicTuning = MonolithicTuning()
     benders: BendersTuning = BendersTuning()
+    interior_point: InteriorPointTuning = InteriorPointTuning()
     column_generation: ColumnGenerationTuning = ColumnGenerationTuning()

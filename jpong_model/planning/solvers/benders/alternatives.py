@@ -13,12 +13,13 @@ import numpy as np
 
 from jpong_model.planning.solvers.benders.branch_and_cut import Tree
 from jpong_model.planning.solvers.benders.cutting_planes import CuttingPlanes
-from jpong_model.planning.solvers.benders.dive import INTEGRAL, Bounds
-from jpong_model.planning.solvers.benders.incumbent import Incumbent, Stop
+from jpong_model.planning.solvers.benders.dive import INTEGRAL
+from jpong_model.planning.solvers.benders.incumbent import MonitoredIncumbent
 from jpong_model.planning.solvers.benders.iteration import Decomposition
 from jpong_model.planning.solvers.benders.master import MasterSolution
 from jpong_model.planning.solvers.benders.primal_recovery import HARD, IteratePool
 from jpong_model.planning.solvers.errors import InfeasibleError, StalledError
+from jpong_model.planning.solvers.incumbent import Bounds, Stop
 from jpong_model.planning.solvers.mga_objective import MgaObjective
 from jpong_model.planning.solvers.program import Program
 from jpong_model.planning.solvers.progress import Monitor
@@ -35,19 +36,18 @@ def alternatives_by_benders(
 ) -> list[tuple[np.ndarray, float]]:
     """For each objective, a plan for the caller to check, and a lower bound on the budget plus its prices."""
     with ThreadPoolExecutor(threads) as workers:
-        benders, width = Decomposition(program, workers, tuning), program.matrix.shape[1]
-        cheapest = Incumbent(benders.program, gap, Monitor(None, None), tuning)
+        benders = Decomposition(program, workers, tuning)
+        cheapest = MonitoredIncumbent(program, gap, Monitor(None, None), tuning)
         search, found = _Search(benders, cheapest, Tree(benders, cheapest).search().values), []
         for number, mga in enumerate(objectives):
-            prices = np.pad(mga.prices, (0, benders.program.matrix.shape[1] - width))
-            own = replace(mga, prices=prices[benders.blocks.parameters])
-            found.append((search.plan_for(own)[:width], search.bound_on(own)))
+            own = replace(mga, prices=mga.prices[benders.blocks.parameters])
+            found.append((search.plan_for(own), search.bound_on(own)))
             done(number)
         return found
 
 
 class _Search:
-    def __init__(self, benders: Decomposition, cheapest: Incumbent, values: np.ndarray) -> None:
+    def __init__(self, benders: Decomposition, cheapest: MonitoredIncumbent, values: np.ndarray) -> None:
         self._benders, self._cheapest, self._values, self._tuning = benders, cheapest, values, benders.tuning
         self._columns, self._chosen = benders.parameters, values[benders.blocks.parameters]
 
@@ -85,9 +85,8 @@ class _Search:
             if gap <= tuning.mga_gap * tolerance:
                 break
             benders.follow(target, centre.values)
-            centre = benders.iterate(
-                pool, centre.values, target, tuning.mga_step, 1.0, tuning.budget_inertia * tolerance
-            )
+            trial = benders.trial(pool, centre.values, target, tuning.mga_step, tuning.budget_inertia * tolerance)
+            centre = benders.iterate(pool, trial, 1.0)
         if centre.infeasible or (plan := benders.repaired(pool, centre, tolerance)) is None:
             return None
         # A repair may overspend, which some of the least-cost plan makes good.
@@ -111,7 +110,7 @@ class _Search:
             if not np.isfinite(target.bound) or mga.prices @ (rounded - self._chosen) >= 0:
                 return None
             benders.master.set_objective(None)
-            own = Incumbent(benders.program, cheapest.gap, Monitor(None, None), self._tuning)
+            own = MonitoredIncumbent(benders.program, cheapest.gap, Monitor(None, None), self._tuning)
             own.bound, own.at_root, benders.centre = cheapest.bound, False, self._values
             CuttingPlanes(benders, own, *self._holding(rounded)).solve_node(give_up_above=mga.budget)
             if own.values is not None:

@@ -3,16 +3,17 @@
 import heapq
 import itertools
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from jpong_model.planning.solvers.benders.cutting_planes import CuttingPlanes
-from jpong_model.planning.solvers.benders.dive import INTEGRAL, dive, either_way
-from jpong_model.planning.solvers.benders.incumbent import Incumbent, Stop
+from jpong_model.planning.solvers.benders.dive import INTEGRAL, dive
+from jpong_model.planning.solvers.benders.incumbent import MonitoredIncumbent
 from jpong_model.planning.solvers.benders.iteration import Decomposition
 from jpong_model.planning.solvers.benders.master import MasterSolution
 from jpong_model.planning.solvers.errors import InfeasibleError, StalledError, UnsolvedError
+from jpong_model.planning.solvers.incumbent import Stop, either_way
 from jpong_model.planning.solvers.program import MASTER, Program, Solution
 from jpong_model.planning.solvers.progress import Monitor
 from jpong_model.planning.solvers.tuning import BendersTuning
@@ -27,9 +28,7 @@ def is_decomposable(program: Program) -> bool:
 def solve_by_benders(program: Program, gap: float, threads: int, monitor: Monitor, tuning: BendersTuning) -> Solution:
     with ThreadPoolExecutor(threads) as workers:
         benders = Decomposition(program, workers, tuning)
-        found = Tree(benders, Incumbent(benders.program, gap, monitor, tuning)).search()
-    height, width = program.matrix.shape
-    return replace(found, values=found.values[:width], duals=found.duals[:height])
+        return Tree(benders, MonitoredIncumbent(program, gap, monitor, tuning)).search()
 
 
 @dataclass(order=True)
@@ -43,7 +42,7 @@ class _Node:
 class Tree:
     """Best bound first."""
 
-    def __init__(self, benders: Decomposition, incumbent: Incumbent) -> None:
+    def __init__(self, benders: Decomposition, incumbent: MonitoredIncumbent) -> None:
         self._benders, self._incumbent, self._tuning, self._columns = (
             benders,
             incumbent,

@@ -4,14 +4,12 @@ import numpy as np
 import scipy.sparse as sp
 
 from jpong_model.planning.solvers.benders.master import Master
-from jpong_model.planning.solvers.benders.stabilisation import Box, DualEstimate
+from jpong_model.planning.solvers.benders.stabilisation import TOKEN_PRICE, Box, DualEstimate
 from jpong_model.planning.solvers.benders.subproblem import BendersSubproblem
 from jpong_model.planning.solvers.blocks import Blocks, part
 from jpong_model.planning.solvers.highs import VIOLATED
 from jpong_model.planning.solvers.program import MASTER
 from jpong_model.planning.solvers.tuning import BendersTuning
-
-_TOKEN_PRICE = 1e-6
 
 
 class LinkingConstraints:
@@ -39,7 +37,7 @@ class LinkingConstraints:
         self._ranges = np.zeros((0, 2))
         self.of_block = [np.zeros(0, dtype=int) for _ in subproblems]
         self.active = np.zeros(0, dtype=int)
-        self._duals = DualEstimate(np.zeros(0), np.zeros(0), tuning)
+        self._duals = DualEstimate(tuning)
         # For each active row: whether the stability centre has room below its upper limit, and above its lower.
         self._has_room = np.zeros((2, 0), dtype=bool)
 
@@ -112,25 +110,25 @@ class LinkingConstraints:
     def follow(self, prices: np.ndarray, centre: np.ndarray) -> None:
         """Move the boxes toward the master's prices, and widen those of the active rows that stay violated."""
         duals, activity = self._duals, self.matrix[self.active] @ centre
-        duals.update(prices, self._tuning.growth)
+        duals.update(prices)
         room = np.array([self.upper[self.active] - activity, activity - self.lower[self.active]])
         self._has_room = room > VIOLATED
         # Far beyond the master's price, a wider box would only make a slight violation look worse than it is.
         widened = (room < -VIOLATED).any(axis=0) & (
             duals.spread <= self._tuning.widest_box * np.abs(duals.price) + 1e-3
         )
-        duals.spread[widened] = np.minimum(duals.spread[widened] * self._tuning.growth + _TOKEN_PRICE, 1e6)
+        duals.spread[widened] = np.minimum(duals.spread[widened] * self._tuning.growth + TOKEN_PRICE, 1e6)
 
-    def box(self, widening: float | np.ndarray = 1.0) -> Box:
+    def box(self, widening: float) -> Box:
         """For every row. Both prices are 0 unless it is active."""
-        box, (sell, buy) = self._duals.box(self._tuning.budget_box, _TOKEN_PRICE, widening), np.zeros((2, len(self)))
+        box, (sell, buy) = self._duals.box(widening), np.zeros((2, len(self)))
         # The master's prices never leave the range of the blocks' own, so a row with room must let theirs reach 0.
         sell[self.active] = np.where(self._has_room[0], np.minimum(box.sell, 0.0), box.sell)
         buy[self.active] = np.where(self._has_room[1], np.maximum(box.buy, 0.0), box.buy)
         least, most = np.where(np.isinf(self.lower), 0.0, -np.inf), np.where(np.isinf(self.upper), 0.0, np.inf)
         return Box(np.clip(sell, least, most), np.clip(buy, least, most))
 
-    def penalties(self, widening: float | np.ndarray = 1.0) -> np.ndarray:
+    def penalties(self, widening: float) -> np.ndarray:
         """The price of violating each row, on either side."""
         box = self.box(widening)
         return np.maximum(box.buy, -box.sell)

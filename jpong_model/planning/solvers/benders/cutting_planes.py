@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from jpong_model.planning.solvers.benders.incumbent import Incumbent
+from jpong_model.planning.solvers.benders.incumbent import MonitoredIncumbent
 from jpong_model.planning.solvers.benders.iteration import Decomposition
 from jpong_model.planning.solvers.benders.master import MasterSolution
 from jpong_model.planning.solvers.benders.primal_recovery import HARD, Combination, IteratePool
@@ -13,7 +13,9 @@ from jpong_model.planning.solvers.program import MASTER, Column
 
 
 class CuttingPlanes:
-    def __init__(self, benders: Decomposition, incumbent: Incumbent, lower: np.ndarray, upper: np.ndarray) -> None:
+    def __init__(
+        self, benders: Decomposition, incumbent: MonitoredIncumbent, lower: np.ndarray, upper: np.ndarray
+    ) -> None:
         self._benders, self._incumbent, self._tuning = benders, incumbent, benders.tuning
         self._pool = IteratePool(benders.recovery, lower, upper)
         self._best: Combination | None = None
@@ -67,7 +69,7 @@ class CuttingPlanes:
             return cost
         # Some linking constraints only other investments can mend, such as a share of renewables.
         links = self._benders.links
-        exact = self._pool.best(links.active, np.full(len(links.active), HARD), self._benders.variables.box(1.0))
+        exact = self._pool.best(links.active, np.full(len(links.active), HARD))
         return np.inf if exact.infeasible or np.array_equal(exact.values, self._best.values) else self._offer(exact)
 
     def _offer(self, combination: Combination) -> float:
@@ -127,16 +129,12 @@ class CuttingPlanes:
         allowance = tuning.budget_inertia * (self._least_gap if self._best else incumbent.tolerance)
         widening = tuning.widening ** min(stuck, 6)
         for _ in range(tuning.partial_iterations * benders.has_partial_iterations):
-            error = benders.iterate_partly(self._pool, centre, solution, step, widening, allowance)
+            error = benders.iterate_partly(benders.trial(self._pool, centre, solution, step, allowance), widening)
             if error < tuning.partial_error * step * (self._gap if self._best else incumbent.tolerance):
                 break
             solution = self._solve_master()
-        # With a calendar the master takes far longer than the subproblems, so both boxes are tried.
-        for _ in range(2 if len(benders.variables) and not benders.variables.has_states else 1):
-            best = self._best = benders.iterate(self._pool, centre, solution, step, widening, allowance)
-            centre = best.values
-            if len(benders.links.active) > len(solution.link_prices):
-                break  # the solution has no budgets for the new row
+        trial = benders.trial(self._pool, centre, solution, step, allowance)
+        best = self._best = benders.iterate(self._pool, trial, widening)
         predicted = self._step * (before - solution.bound)
         paid_off = np.isfinite(before) and before - best.merit > tuning.step_payoff * predicted
         factor = tuning.growth if paid_off else tuning.step_shrinkage

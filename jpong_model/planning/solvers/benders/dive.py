@@ -5,10 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from jpong_model.planning.solvers.benders.master import MasterSolution
+from jpong_model.planning.solvers.incumbent import Bounds, either_way
 
 INTEGRAL = 1e-7
-
-Bounds = tuple[np.ndarray, np.ndarray]
 
 
 def dive(
@@ -30,9 +29,3 @@ def dive(
         if rise > dear and (other := solve(*without)).bound - before < saving * rise:
             bounds, solution = without, other
     return bounds[0], np.where(among, *bounds)
-
-
-def either_way(bounds: Bounds, column: int) -> list[Bounds]:
-    """With this binary at 0, and at 1."""
-    is_it = np.arange(len(bounds[0])) == column
-    return [(np.where(is_it, value, bounds[0]), np.where(is_it, value, bounds[1])) for value in (0.0, 1.0)]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse.linalg import norm
@@ -10,13 +11,11 @@ from scipy.sparse.linalg import norm
 from jpong_model.planning.solvers.benders.budgets import LinkingConstraints
 from jpong_model.planning.solvers.benders.critical_blocks import CriticalBlocks
 from jpong_model.planning.solvers.benders.feasibility_cuts import SeasonalLevels
-from jpong_model.planning.solvers.benders.linking_variables import LinkingVariables
 from jpong_model.planning.solvers.benders.master import Master, MasterSolution
 from jpong_model.planning.solvers.benders.primal_recovery import HARD, Combination, IteratePool, Recovery
 from jpong_model.planning.solvers.benders.repair import Repair
 from jpong_model.planning.solvers.benders.separation import Separation
 from jpong_model.planning.solvers.benders.stabilisation import HIGHEST_PRICE
-from jpong_model.planning.solvers.benders.state_splitting import split_states
 from jpong_model.planning.solvers.benders.subproblem import BendersSubproblem, Dispatch
 from jpong_model.planning.solvers.blocks import Blocks
 from jpong_model.planning.solvers.errors import InfeasibleError
@@ -25,13 +24,17 @@ from jpong_model.planning.solvers.program import MASTER, Column, Program, Row
 from jpong_model.planning.solvers.tuning import BendersTuning
 
 
-class Decomposition:
-    """Its `program` starts with the rows and columns of the one that it is given."""
+@dataclass(frozen=True)
+class Trial:
+    """A point at which subproblems are solved. They write their operation into `values`, beside its parameters."""
 
+    values: np.ndarray
+    budgets: np.ndarray
+
+
+class Decomposition:
     def __init__(self, program: Program, workers: Executor, tuning: BendersTuning) -> None:
-        least = tuning.chronological_periods if program.columns.is_state.any() else 1
-        size = max(least, math.ceil((program.columns.period.max() + 1) / tuning.most_blocks))
-        program, boundary_count = split_states(program, size)
+        size = max(1, math.ceil((program.columns.period.max() + 1) / tuning.most_blocks))
         self.program, self._workers, self.tuning = program, workers, tuning
         period, is_level = program.columns.period, program.columns.kind == Column.SEASONAL_LEVEL
         blocks = self.blocks = Blocks(program, size, (period == MASTER) & ~is_level)
@@ -41,8 +44,7 @@ class Decomposition:
         on_levels = abs(program.matrix[blocks.linking_rows]) @ is_level > 0
         self._levels = SeasonalLevels(program, blocks.linking_rows[on_levels])
         self.links = LinkingConstraints(blocks, blocks.linking_rows[~on_levels], self._subproblems, self.master, tuning)
-        self.variables = LinkingVariables(blocks, boundary_count, tuning)
-        self.recovery = Recovery(blocks, self.links, self.variables, tuning)
+        self.recovery = Recovery(blocks, self.links, tuning)
         self._repair = Repair(self.recovery, self._subproblems, self._levels, workers)
         self.separation = Separation(blocks, self.recovery.roundable, tuning)
         self._critical = CriticalBlocks(blocks.count, tuning) if blocks.period_count > tuning.partial_from else None
@@ -58,93 +60,60 @@ class Decomposition:
         """Operate the components' first guess with no budgets, to learn which linking constraints need them."""
         values = self.centre = np.zeros_like(self.program.columns.cost)
         values[self.blocks.parameters] = self.separation.projected(self.parameters.guess, pool.lower, pool.upper)
-        self._dispatch(values, np.zeros(0), pool, 1.0)
+        self._dispatch(Trial(values, np.zeros(0)), pool, 1.0)
         self.separation.hold_cheap_binaries(self.program.objective(values))
         self._activate_violated(values, np.flatnonzero(~self.program.rows.are(Row.LAZY)[self.links.rows]))
         return self.combine(pool, 1.0)
 
-    def iterate(
-        self,
-        pool: IteratePool,
-        centre: np.ndarray,
-        target: MasterSolution,
-        step: float,
-        widening: float,
-        allowance: float,
-    ) -> Combination:
-        """Operate a point `step` of the way from the centre to the master's solution, and combine again."""
-        values, budgets, operation = self._trial(pool, centre, target, step, allowance)
-        if self.variables.has_states:
-            self.variables.follow(self.master.parameter_prices(operation))
-        self._dispatch(values, budgets, pool, widening)
+    def trial(
+        self, pool: IteratePool, centre: np.ndarray, target: MasterSolution, step: float, allowance: float
+    ) -> Trial:
+        """The point `step` of the way from the centre to the master's solution.
+
+        Budgets stay as at the centre while the cuts put the loss within `allowance`.
+        """
+        links, parameters, values = self.links, self.blocks.parameters, np.zeros_like(centre)
+        values[parameters] = self.separation.trial(centre[parameters], target.parameters, step, pool.lower, pool.upper)
+        budgets, active = links.fitted_usage(centre), links.in_master >= 0
+        usual = links.in_masters_order(budgets)
+        wanted = self.master.steadied(target, usual, links.self_contained_budgets(), allowance)
+        budgets[active] += step * (wanted - usual)[links.in_master[active]]
+        return Trial(values, budgets)
+
+    def iterate(self, pool: IteratePool, trial: Trial, widening: float) -> Combination:
+        """Operate every block at the trial point, and combine again."""
+        self._dispatch(trial, pool, widening)
         combination = self.combine(pool, widening)
         if self.iterations % self.tuning.activation_interval == 0:
             self._activate_violated(combination.values, self.links.active)
         return combination
 
-    def iterate_partly(
-        self,
-        pool: IteratePool,
-        centre: np.ndarray,
-        target: MasterSolution,
-        step: float,
-        widening: float,
-        allowance: float,
-    ) -> float:
-        """Add the critical blocks' cuts at the point that `iterate` would try. Returns what they add to its cost."""
+    def iterate_partly(self, trial: Trial, widening: float) -> float:
+        """Add the critical blocks' cuts at the trial point. Returns what they add to its cost."""
         assert self._critical is not None
-        values, budgets, _ = self._trial(pool, centre, target, step, allowance)
-        found = self._operate(self._critical.chosen(), values, budgets, widening)
-        error = float(self._errors(found, values, budgets).sum())
+        found = self._operate(self._critical.chosen(), trial, widening)
+        error = float(self._errors(found, trial).sum())
         self._add_cuts(found)
         return error
 
     def follow(self, solution: MasterSolution, centre: np.ndarray) -> None:
         """Move the stabilisation boxes toward the master's duals."""
         self.links.follow(solution.link_prices, centre)
-        if not self.variables.has_states:
-            self.variables.follow(self.master.parameter_prices(solution))
         if np.abs(solution.link_prices).max(initial=0.0) > HARD:
             raise InfeasibleError
 
-    def _trial(
-        self, pool: IteratePool, centre: np.ndarray, target: MasterSolution, step: float, allowance: float
-    ) -> tuple[np.ndarray, np.ndarray, MasterSolution]:
-        """The trial point, its budgets, and the master's solution that its operation was stepped toward.
-
-        The master's own states and their prices suit its own stores, which may be many times the trial point's, or
-        absent. So where there are states, it is solved again with the trial investments fixed.
-        """
-        links, parameters, values = self.links, self.blocks.parameters, np.zeros_like(centre)
-        start = centre[parameters]
-        trial = self.separation.trial(start, target.parameters, step, pool.lower, pool.upper)
-        budgets, active = links.fitted_usage(centre), links.in_master >= 0
-        usual = links.in_masters_order(budgets)
-        operating = (self.parameters.kind == Column.LINKING) | self.recovery.yearly
-        bounds = (np.where(operating, bound, trial) for bound in (pool.lower, pool.upper))
-        if self.variables.has_states and (operation := self.master.solve_centred(*bounds)):
-            target, wanted = operation, operation.budgets
-            trial = np.where(operating, start + step * (target.parameters - start), trial)
-        else:
-            wanted = self.master.steadied(target, usual, links.self_contained_budgets(), allowance)
-        budgets[active] += step * (wanted - usual)[links.in_master[active]]
-        values[parameters] = trial
-        return values, budgets, target
-
-    def _operate(
-        self, blocks: Sequence[int], values: np.ndarray, budgets: np.ndarray, widening: float
-    ) -> dict[int, Dispatch]:
-        """Solves these blocks' subproblems, and writes their operation into `values`."""
-        links, parameters, penalty = self.links, values[self.blocks.parameters], self._penalty * widening
-        box, own_box = links.box(widening)[links.row_of], self.variables.box(widening, self.iterations % 2 == 0)
+    def _operate(self, blocks: Sequence[int], trial: Trial, widening: float) -> dict[int, Dispatch]:
+        """Solves these blocks' subproblems."""
+        links, parameters, penalty = self.links, trial.values[self.blocks.parameters], self._penalty * widening
+        box = links.box(widening)[links.row_of]
 
         def dispatch(block: int) -> Dispatch:
-            own, its = links.of_block[block], self.variables.of_block[block]
-            return self._subproblems[block].dispatch(parameters, (budgets[own],) * 2, box[own], penalty, own_box[its])
+            own = links.of_block[block]
+            return self._subproblems[block].dispatch(parameters, (trial.budgets[own],) * 2, box[own], penalty)
 
         found = dict(zip(blocks, self._workers.map(dispatch, blocks), strict=True))
         for block, one in found.items():
-            values[self._subproblems[block].columns] = one.values
+            trial.values[self._subproblems[block].columns] = one.values
         self.recovery.watch(np.concatenate([one.violated for one in found.values()]))
         return found
 
@@ -152,27 +121,26 @@ class Decomposition:
         budgets = [self.links.in_master[own] for own in self.links.of_block]
         self.master.add_cuts({block: one.cut for block, one in found.items()}, budgets)
 
-    def _errors(self, found: dict[int, Dispatch], values: np.ndarray, budgets: np.ndarray) -> np.ndarray:
+    def _errors(self, found: dict[int, Dispatch], trial: Trial) -> np.ndarray:
         """By how much the master's cuts so far understate the cost of each block that was solved."""
-        links, parameters, errors = self.links, values[self.blocks.parameters], np.zeros(self.blocks.count)
-        known = self.master.block_costs(parameters, links.in_masters_order(budgets))
+        links, parameters, errors = self.links, trial.values[self.blocks.parameters], np.zeros(self.blocks.count)
+        known = self.master.block_costs(parameters, links.in_masters_order(trial.budgets))
         for block, one in found.items():
-            errors[block] = max(0.0, one.cut.at(parameters, budgets[links.of_block[block]]) - known[block])
+            errors[block] = max(0.0, one.cut.at(parameters, trial.budgets[links.of_block[block]]) - known[block])
         return errors
 
-    def _dispatch(self, values: np.ndarray, budgets: np.ndarray, pool: IteratePool, widening: float) -> None:
-        found = self._operate(range(self.blocks.count), values, budgets, widening)
+    def _dispatch(self, trial: Trial, pool: IteratePool, widening: float) -> None:
+        found = self._operate(range(self.blocks.count), trial, widening)
         if self._critical:
-            self._critical.record(self._errors(found, values, budgets))
+            self._critical.record(self._errors(found, trial))
+        self.master.age_cuts()
         self._add_cuts(found)
-        if self.iterations:
-            self.variables.widen_disputed(values)
         self.iterations += 1
-        pool.add(values)
+        pool.add(trial.values)
 
     def combine(self, pool: IteratePool, widening: float) -> Combination:
         active = self.links.active
-        combination = pool.best(active, self.links.penalties(widening)[active], self.variables.box(widening))
+        combination = pool.best(active, self.links.penalties(widening)[active])
         if combination.infeasible:
             self._penalty *= self.tuning.growth
             if self._penalty > HIGHEST_PRICE:

@@ -9,16 +9,14 @@ import scipy.sparse as sp
 from jpong_model.planning.solvers import highs
 from jpong_model.planning.solvers.benders.cut_pool import CutModel, CutPool, CutRow, cut_matrix
 from jpong_model.planning.solvers.benders.interior_point import MasterOptimum, solve_interior
-from jpong_model.planning.solvers.benders.lazy import worst_of_neighbours
 from jpong_model.planning.solvers.benders.subproblem import Cut
 from jpong_model.planning.solvers.blocks import Blocks, part
 from jpong_model.planning.solvers.errors import StalledError
 from jpong_model.planning.solvers.mga_objective import MgaObjective
-from jpong_model.planning.solvers.program import MASTER, Row
+from jpong_model.planning.solvers.program import MASTER
 from jpong_model.planning.solvers.tuning import BendersTuning
 
-_CUT, _LINK, _BUDGET = -1, -2, -3
-_NOTABLE_DUAL = 0.02  # an interior point gives every row some dual; those of a block's cuts sum to 1
+_OWN, _CUT, _LINK, _BUDGET = range(4)
 
 
 @dataclass(frozen=True)
@@ -43,17 +41,15 @@ class Master:
         self._block_costs = highs.add_columns(self._model, np.ones(blocks.count), _least_costs(blocks), np.inf)
         self._first_budget = self._model.getNumCol()
         self._block_of_column = np.append(np.full(self._size, MASTER), np.arange(blocks.count))
-        self._rows = program.rows.take(blocks.master_rows)
-        self._matrix = part(program.matrix[blocks.master_rows], blocks.parameters)
-        self._unloaded = self._rows.are(Row.LAZY)
-        # Each solve costs far more with lazy rows, and loading them takes the place of further solves.
-        self._resolves = 1 if self._unloaded.any() else tuning.resolves
-        # For each row in HiGHS: which master row it is (or _CUT, _LINK, _BUDGET), its cut, and when it last had a dual.
-        self._source, self._last_used, self._duals = np.zeros(0, dtype=int), np.zeros(0), np.zeros(0)
+        # For each row in HiGHS: its kind, its cut, and when it last had a dual.
+        self._kind, self._last_used, self._duals = np.zeros(0, dtype=int), np.zeros(0), np.zeros(0)
         self._cuts: list[CutRow | None] = []
         self._simplex_gave_up = False
         self._pool, self._iteration = CutPool(tuning.pool_size), 0
-        self._load_rows(np.flatnonzero(~self._unloaded))
+        rows = blocks.master_rows
+        matrix = part(program.matrix[rows], blocks.parameters)
+        highs.add_rows(self._model, matrix, program.rows.lower[rows], program.rows.upper[rows])
+        self._note_rows(_OWN, [None] * len(rows))
 
     def add_link(
         self, on_parameters: sp.csr_array, lower: float, upper: float, blocks: np.ndarray, ranges: np.ndarray
@@ -64,7 +60,7 @@ class Master:
         row = np.zeros((1, self._model.getNumCol()))
         row[:, : self._size], row[0, columns] = on_parameters.toarray(), 1.0
         highs.add_rows(self._model, row, lower, upper)
-        self._note_rows([_LINK], [None])
+        self._note_rows(_LINK, [None])
         return columns - self._first_budget
 
     def add_cuts(self, cuts: dict[int, Cut], budgets_of_block: list[np.ndarray]) -> None:
@@ -75,11 +71,13 @@ class Master:
             columns = [self._parameters, self._first_budget + budgets[budgets >= 0], self._block_costs[[block]]]
             values = [-cut.slope, -cut.budget_slope[budgets >= 0], np.ones(1)]
             rows.append(CutRow.scaled(block, cut, np.concatenate(columns), np.concatenate(values)))
-        if len(cuts) == len(self._block_costs):
-            self._iteration += 1
-            if self._iteration % self._tuning.purge_interval == 0:
-                self._purge_idle_cuts()
         self._load_cuts(rows)
+
+    def age_cuts(self) -> None:
+        """Count one full iteration. Cuts that stay idle for many go to the pool."""
+        self._iteration += 1
+        if self._iteration % self._tuning.purge_interval == 0:
+            self._purge_idle_cuts()
 
     def block_costs(self, parameters: np.ndarray, budgets: np.ndarray) -> np.ndarray:
         """At this point, by the loaded cuts."""
@@ -88,69 +86,35 @@ class Master:
 
     def set_objective(self, mga: MgaObjective | None) -> None:
         """Minimise this objective from now on, or with None, cost again."""
-        if _BUDGET not in self._source:
+        if _BUDGET not in self._kind:
             costs = np.append(self._cost, np.ones(len(self._block_costs)))
             highs.add_rows(self._model, costs[None, :], -np.inf, np.inf)
-            self._note_rows([_BUDGET], [None])
-        row, limit = np.flatnonzero(self._source == _BUDGET), mga.budget - self._offset if mga else np.inf
+            self._note_rows(_BUDGET, [None])
+        row, limit = np.flatnonzero(self._kind == _BUDGET), mga.budget - self._offset if mga else np.inf
         highs.move_rows(self._model, row.astype(np.int32), np.array([-np.inf]), np.array([limit]))
         self._model.changeColsCost(self._size, self._parameters, self._cost + (mga.prices if mga else 0.0))
 
     def solve(self, lower: np.ndarray, upper: np.ndarray, tolerance: float, cutoff: float = np.inf) -> MasterSolution:
         """The least that any plan within these bounds can cost, by the cuts so far. Infinite if there is none.
 
-        While the bound is below `cutoff`, violated lazy rows are loaded, and pooled cuts if violated by `tolerance`.
+        While the bound is below `cutoff`, pooled cuts are loaded if they are violated by `tolerance`.
         """
         self._model.changeColsBounds(self._size, self._parameters, lower, upper)
         attempts = 0
         while True:
             if (found := self._optimum()) is None:
                 return MasterSolution(np.inf, lower, np.zeros(0), np.zeros(0), np.zeros(0))
-            if (attempts := attempts + 1) > self._resolves or found.bound > cutoff:
+            if (attempts := attempts + 1) > self._tuning.resolves or found.bound > cutoff:
                 break
-            cuts = self._pool.take_violated(found.values, tolerance)
-            rows = worst_of_neighbours(
-                np.where(self._unloaded, self._rows.violation(self._matrix @ found.values[: self._size]), 0.0),
-                self._tuning.lazy_neighbours,
-            )
-            if not cuts and not len(rows):
+            if not (cuts := self._pool.take_violated(found.values, tolerance)):
                 break
             self._load_cuts(cuts)
-            self._load_rows(rows)
-        weight = 1 - found.duals[self._source == _BUDGET].sum()
+        weight = 1 - found.duals[self._kind == _BUDGET].sum()
         self._duals = found.duals / weight
         self._last_used[found.duals != 0] = self._iteration
-        return self._solution(found.bound, found.values, self._duals, weight)
-
-    def solve_centred(self, lower: np.ndarray, upper: np.ndarray) -> MasterSolution | None:
-        """The least cost within these bounds, roughly, and no proof. None if there is no solution.
-
-        It is an interior point, so stores that are alike get like levels and prices, where a vertex would pick one.
-        """
-        stops = dict.fromkeys(
-            ("ipm_optimality_tolerance", "optimality_tolerance", "kkt_tolerance"), self._tuning.operation_gap
-        )
-        model = highs.new_model(np.zeros(0), 0.0, 0.0, solver="ipx", run_crossover="off", **stops)
-        model.passModel(self._model.getLp())
-        model.changeColsBounds(self._size, self._parameters, lower, upper)
-        model.deleteRows(len(budget := np.flatnonzero(self._source == _BUDGET).astype(np.int32)), budget)
-        model.run()
-        if model.getModelStatus() != highs.Status.kOptimal:
-            return None
-        values, duals = highs.primal_and_dual(model)
-        duals = np.insert(duals, budget, 0.0)
-        self._last_used[np.abs(duals) > _NOTABLE_DUAL] = self._iteration
-        return self._solution(model.getObjectiveValue(), values, duals, 1.0)
-
-    def _solution(self, bound: float, values: np.ndarray, duals: np.ndarray, cost_weight: float) -> MasterSolution:
-        row_duals = np.zeros(len(self._unloaded))
-        row_duals[self._source[self._source >= 0]] = duals[self._source >= 0]
-        parameters, budgets = values[: self._size], values[self._first_budget :]
-        return MasterSolution(bound, parameters, budgets, -duals[self._source == _LINK], row_duals, cost_weight)
-
-    def parameter_prices(self, solution: MasterSolution) -> np.ndarray:
-        """What one more of each parameter costs in the master rows that no block implies."""
-        return -(solution.row_duals * ~self._rows.are(Row.IMPLIED)) @ self._matrix
+        parameters, budgets = found.values[: self._size], found.values[self._first_budget :]
+        link_prices, row_duals = -self._duals[self._kind == _LINK], self._duals[self._kind == _OWN]
+        return MasterSolution(found.bound, parameters, budgets, link_prices, row_duals, weight)
 
     def weighted_cuts(self) -> list[tuple[int, Cut, float]]:
         """The cuts that hold up the last solution, each with its block and its dual."""
@@ -178,7 +142,7 @@ class Master:
 
     def _optimum(self) -> MasterOptimum | None:
         """None if infeasible."""
-        is_link = np.isin(self._source, (_LINK, _BUDGET))
+        is_link = np.isin(self._kind, (_LINK, _BUDGET))
         large = min(len(self._block_costs), is_link.sum()) > self._tuning.interior_point_from
         if large and (found := solve_interior(self._model, self._block_of_column, is_link)):
             return found
@@ -195,22 +159,17 @@ class Master:
             )
         return MasterOptimum(self._model.getObjectiveValue(), *highs.primal_and_dual(self._model))
 
-    def _load_rows(self, rows: np.ndarray) -> None:
-        highs.add_rows(self._model, self._matrix[rows], self._rows.lower[rows], self._rows.upper[rows])
-        self._unloaded[rows] = False
-        self._note_rows(rows.tolist(), [None] * len(rows))
-
     def _load_cuts(self, rows: list[CutRow]) -> None:
         highs.add_rows(self._model, cut_matrix(rows, self._model.getNumCol()), [row.limit for row in rows], np.inf)
-        self._note_rows([_CUT] * len(rows), rows)
+        self._note_rows(_CUT, rows)
 
-    def _note_rows(self, sources: list[int], cuts: Sequence[CutRow | None]) -> None:
+    def _note_rows(self, kind: int, cuts: Sequence[CutRow | None]) -> None:
         self._cuts += cuts
-        self._source = np.append(self._source, sources).astype(int)
+        self._kind = np.append(self._kind, np.full(len(cuts), kind))
         self._last_used = np.append(self._last_used, np.full(len(cuts), self._iteration))
 
     def _purge_idle_cuts(self) -> None:
-        idle = (self._source == _CUT) & (self._last_used < self._iteration - self._tuning.idle_iterations)
+        idle = (self._kind == _CUT) & (self._last_used < self._iteration - self._tuning.idle_iterations)
         if (basis := self._model.getBasis()).valid:
             idle &= [status == highs.BASIC for status in basis.row_status]
         self._model.deleteRows(int(idle.sum()), np.flatnonzero(idle).astype(np.int32))
@@ -218,7 +177,7 @@ class Master:
             [row for row, gone in zip(self._cuts, idle, strict=True) if row and gone], self._model.getNumCol()
         )
         self._cuts = [row for row, gone in zip(self._cuts, idle, strict=True) if not gone]
-        self._source, self._last_used = self._source[~idle], self._last_used[~idle]
+        self._kind, self._last_used = self._kind[~idle], self._last_used[~idle]
 
 
 def _least_costs(blocks: Blocks) -> np.ndarray:

@@ -12,16 +12,12 @@ import scipy.sparse as sp
 
 from jpong_model.planning.solvers import highs
 from jpong_model.planning.solvers.benders.budgets import LinkingConstraints
-from jpong_model.planning.solvers.benders.lazy import worst_of_neighbours
-from jpong_model.planning.solvers.benders.linking_variables import LinkingVariables
-from jpong_model.planning.solvers.benders.stabilisation import Box
 from jpong_model.planning.solvers.blocks import Blocks, part
 from jpong_model.planning.solvers.mga_objective import MgaObjective
-from jpong_model.planning.solvers.program import Column, tightens
+from jpong_model.planning.solvers.program import tightens
 from jpong_model.planning.solvers.tuning import BendersTuning
 
 HARD = 1e6  # the price of violating a row that must hold
-_LARGEST_SALE = 1e4  # until the rows that limit a sale are loaded, it must not be boundless
 
 
 @dataclass(frozen=True)
@@ -34,10 +30,8 @@ class Combination:
 class Recovery:
     """What all pools of one program share: the rows that an iterate may violate, and what each parameter can mend."""
 
-    def __init__(
-        self, blocks: Blocks, links: LinkingConstraints, variables: LinkingVariables, tuning: BendersTuning
-    ) -> None:
-        self.blocks, self.links, self.variables, self.tuning = blocks, links, variables, tuning
+    def __init__(self, blocks: Blocks, links: LinkingConstraints, tuning: BendersTuning) -> None:
+        self.blocks, self.links, self.tuning = blocks, links, tuning
         program, own = blocks.program, blocks.program.columns.take(blocks.parameters)
         self._watched = blocks.master_rows[:0]
         self.matrix, self.limits = program.matrix[self._watched], program.rows.take(self._watched)
@@ -48,8 +42,6 @@ class Recovery:
         in_block[blocks.master_rows] = in_block[blocks.linking_rows] = False
         on_parameters = program.matrix[:, blocks.parameters]
         on_blocks = on_parameters[in_block]
-        free = np.flatnonzero((own.kind == Column.LINKING) & np.isinf(own.lower))
-        self.movable = np.union1d(free, variables.two_sided)  # either way
         self.roundable = ~tightens(on_parameters, program.rows)
         # More of these can be bought without solving a block again.
         self.buyable = (
@@ -78,15 +70,12 @@ class IteratePool:
         mga: MgaObjective | None = None,
     ) -> None:
         self._mga = mga
-        self._recovery, self.lower, self.upper, self._only_yearly = recovery, lower, upper, only_yearly
+        self._recovery, self.lower, self.upper = recovery, lower, upper
         self._iterates: list[_Iterate] = []
         self._buyable = np.flatnonzero((recovery.yearly if only_yearly else recovery.buyable) & (lower < upper))
 
     def add(self, values: np.ndarray, lasting: bool = False) -> None:
         recovery, values, parameters = self._recovery, values.copy(), self._recovery.blocks.parameters
-        # A purchase cannot move linking variables, and a day's rounding would add up over all its dates.
-        if not self._only_yearly:
-            recovery.variables.record(values)
         values[parameters] = np.where(recovery.yearly, self.lower, values[parameters])
         self._iterates = [one for one in self._iterates if one.lasting or one.age < recovery.tuning.iterates_kept]
         for one in self._iterates:
@@ -95,8 +84,8 @@ class IteratePool:
             _Iterate(values, recovery.blocks.program.objective(values), np.zeros(0), np.zeros(0), lasting)
         )
 
-    def best(self, link_rows: np.ndarray, link_prices: np.ndarray, box: Box | None = None) -> Combination:
-        """If these linking constraints may be violated at their prices, and linking variables moved within `box`."""
+    def best(self, link_rows: np.ndarray, link_prices: np.ndarray) -> Combination:
+        """If these linking constraints may be violated at their prices."""
         recovery, links = self._recovery, self._recovery.links
         parameters, program, own = recovery.blocks.parameters, recovery.blocks.program, recovery.matrix.shape[0]
         activity = np.column_stack([one.activity(recovery, link_rows) for one in self._iterates])
@@ -109,60 +98,33 @@ class IteratePool:
         # Measured from a limit, an activity keeps its digits.
         origin = np.nan_to_num(np.where(np.isfinite(limits[1]), limits[1], limits[0]), neginf=0.0)
         activity, limits = activity - origin[:, None], limits - origin
-        moves, fees = self._moves(box)
-        effect = (
-            sp.vstack([part(recovery.matrix, parameters), part(links.matrix[link_rows], parameters)], format="csr")
-            @ moves
-        )
+        on_parameters = part(sp.vstack([recovery.matrix, links.matrix[link_rows]], format="csr"), parameters)
+        effect = on_parameters @ sp.eye_array(len(parameters), format="csr")[:, self._buyable]
         prices = np.append(np.full(own, HARD), link_prices)
-        move_costs = program.columns.cost[parameters] @ moves + fees
-        weights, bought = self._solve(activity, effect, limits, moves, move_costs, prices)
+        weights, bought = self._solve(activity, effect, limits, prices)
         values = np.zeros(len(program.columns.cost))
         for used in np.flatnonzero(weights):
             self._iterates[used].age = 0
             values += weights[used] * self._iterates[used].values
-        values[parameters] += moves @ bought
+        values[parameters[self._buyable]] += bought
         violation = _violation(activity @ weights + effect @ bought, limits)
         violation[violation <= highs.VIOLATED] = 0.0
-        return Combination(
-            values, program.objective(values) + float(prices @ violation + fees @ bought), bool(violation[:own].any())
-        )
-
-    def _moves(self, box: Box | None) -> tuple[sp.csr_array, np.ndarray]:
-        """How each purchase changes the parameters, and what it costs beyond them. The buyable ones come first."""
-        movable, each = self._recovery.movable, sp.eye_array(len(self.lower), format="csr")
-        if box is None:
-            return each[:, self._buyable], np.zeros(len(self._buyable))
-        fees = np.zeros((2, len(self.lower)))
-        fees[:, self._recovery.variables.parameters] = -box.sell, box.buy
-        moves = sp.hstack([each[:, self._buyable], each[:, movable], -each[:, movable]], format="csr")
-        return moves, np.append(np.zeros(len(self._buyable)), fees[:, movable])
+        return Combination(values, program.objective(values) + float(prices @ violation), bool(violation[:own].any()))
 
     def _solve(
-        self,
-        activity: np.ndarray,
-        effect: sp.csr_array,
-        limits: np.ndarray,
-        moves: sp.csr_array,
-        move_costs: np.ndarray,
-        prices: np.ndarray,
+        self, activity: np.ndarray, effect: sp.csr_array, limits: np.ndarray, prices: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """Weights and purchases. Of the many watched rows, only those that turn out violated are loaded."""
         recovery, count, buyable = self._recovery, len(self._iterates), self._buyable
         own, costs = recovery.matrix.shape[0], np.array([one.cost for one in self._iterates])
-        spent = objective = np.append(costs - costs.min(), move_costs)
+        columns = recovery.blocks.parameters[buyable]
+        spent = objective = np.append(costs - costs.min(), recovery.blocks.program.columns.cost[columns])
         if mga := self._mga:
             priced = np.array([mga.prices @ one.values[recovery.blocks.parameters] for one in self._iterates])
-            objective = spent + np.append(priced - priced.min(), mga.prices @ moves)
-        model = highs.new_model(
-            objective,
-            0.0,
-            np.append(np.full(count, np.inf), np.where(move_costs < 0, _LARGEST_SALE, np.inf)),
-            presolve="off",
-            primal_feasibility_tolerance=1e-9,
-        )
+            objective = spent + np.append(priced - priced.min(), mga.prices[buyable])
+        model = highs.new_model(objective, 0.0, np.inf, presolve="off", primal_feasibility_tolerance=1e-9)
         highs.add_rows(model, np.ones((1, count)), 1.0, 1.0)
-        held = np.column_stack([one.values[recovery.blocks.parameters[buyable]] for one in self._iterates])
+        held = np.column_stack([one.values[columns] for one in self._iterates])
         capped, most = np.isfinite(self.upper[buyable]), np.maximum(self.upper[buyable], held.max(axis=1))
         highs.add_rows(
             model, sp.hstack([held, sp.eye_array(len(buyable))], format="csr")[capped], -np.inf, most[capped]
@@ -182,7 +144,7 @@ class IteratePool:
             rows = np.append(rows, new)
             highs.run(model)
             solved, duals = highs.primal_and_dual(model)
-            weights, bought = np.split(np.maximum(solved[: count + len(move_costs)], 0.0), [count])
+            weights, bought = np.split(np.maximum(solved[: len(objective)], 0.0), [count])
             if not weights.any():
                 return np.eye(count)[-1], bought
             weights /= weights.sum()
@@ -193,8 +155,6 @@ class IteratePool:
                 recovery.binding = rows[(duals[first:] != 0) & (rows < own)]
                 return weights, bought
             new = new[np.argsort(-violation[new], kind="stable")[: recovery.tuning.recovery_batch]]
-            if len(recovery.movable):
-                new = np.union1d(new, worst_of_neighbours(violation, recovery.tuning.lazy_neighbours))
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""Turns a combination that nearly keeps its linking variables and constraints into a plan that keeps them all."""
+"""Turns a combination that nearly keeps its linking constraints into a plan that keeps them all."""
 
 from concurrent.futures import Executor
 
@@ -7,7 +7,7 @@ import numpy as np
 from jpong_model.planning.solvers.benders.feasibility_cuts import SeasonalLevels
 from jpong_model.planning.solvers.benders.primal_recovery import HARD, IteratePool, Recovery
 from jpong_model.planning.solvers.benders.stabilisation import Box
-from jpong_model.planning.solvers.benders.subproblem import BendersSubproblem, Dispatch
+from jpong_model.planning.solvers.benders.subproblem import BendersSubproblem
 from jpong_model.planning.solvers.highs import VIOLATED
 
 
@@ -23,71 +23,11 @@ class Repair:
         self.losses: dict[int, tuple[float, float]] = {}
 
     def __call__(self, pool: IteratePool, values: np.ndarray, allowance: float) -> np.ndarray | None:
-        """`allowance` is about what the repair may cost. None if it fails."""
-        self.losses = {}
-        kept = self._keep_variables(pool, values.copy())
-        return None if kept is None else self._keep_constraints(pool, kept, allowance)
+        """Gauss-Seidel sweeps: each block of a violated row is solved within what the others leave it.
 
-    def _keep_variables(self, pool: IteratePool, values: np.ndarray) -> np.ndarray | None:
-        """What one block refuses, the master's rows ask of another."""
-        links, variables = self._links, self._recovery.variables
-        widening, for_sale = np.ones(len(variables)), links.holds_any(self._recovery.yearly)[links.active]
-        for offer in range(self._tuning.linking_offers):
-            if not variables.violated(values).any():
-                return values
-            widening *= self._tuning.growth
-            link_widening = np.where(for_sale, 1.0, 10 * self._tuning.growth**offer)
-            if variables.has_states and offer >= self._tuning.state_offers:
-                self._pass_forward(values, links.box(link_widening), self._tuning.growth**offer)
-            else:
-                self._offer(values, links.box(link_widening), variables.box(widening))
-                if not variables.violated(values).any():
-                    return values
-            widening[variables.violated(values)] *= self._tuning.refusal_rise
-            alone = IteratePool(self._recovery, pool.lower, pool.upper)
-            alone.add(values)
-            combination = alone.best(
-                links.active, links.penalties(link_widening)[links.active], variables.box(widening)
-            )
-            if combination.infeasible:
-                return None
-            values = combination.values
-        return None
-
-    def _offer(self, values: np.ndarray, box: Box, own_box: Box) -> None:
-        """Solves the blocks that do not keep their variables, all at once."""
-        variables = self._recovery.variables
-        violated = variables.violated(values)
-        offers = [
-            (self._subproblems[block], self._workers.submit(self._dispatch, block, values, box, HARD, own_box))
-            for block, own in enumerate(variables.of_block)
-            if violated[own].any()
-        ]
-        for subproblem, found in [(subproblem, answer.result()) for subproblem, answer in offers]:
-            if not len(found.violated):
-                values[subproblem.columns] = found.values
-
-    def _pass_forward(self, values: np.ndarray, box: Box, widening: float) -> None:
-        """Each block opens where the last one closed, as in nested decomposition, until one makes up the difference.
-
-        A block that is then short violates its elastic rows, for a purchase to mend.
+        `allowance` is about what the repair may cost. None if it fails.
         """
-        variables, penalty = self._recovery.variables, self._tuning.first_penalty
-        own_box = variables.with_firm_openings(variables.box(widening), HARD)
-        for block, subproblem in enumerate(self._subproblems):
-            if variables.adopt_neighbours_states(values, block):
-                found = self._workers.submit(self._dispatch, block, values, box, penalty, own_box).result()
-                values[subproblem.columns] = found.values
-                self._recovery.watch(found.violated)
-
-    def _dispatch(self, block: int, values: np.ndarray, box: Box, penalty: float, own_box: Box) -> Dispatch:
-        """With what the block now uses as its budgets."""
-        subproblem, rows = self._subproblems[block], self._links.row_of[self._links.of_block[block]]
-        budgets, own = (subproblem.usage(values),) * 2, self._recovery.variables.of_block[block]
-        return subproblem.dispatch(values[self._parameters], budgets, box[rows], penalty, own_box[own])
-
-    def _keep_constraints(self, pool: IteratePool, values: np.ndarray, allowance: float) -> np.ndarray | None:
-        """Gauss-Seidel sweeps: each block of a violated row is solved within what the others leave it."""
+        self.losses, values = {}, values.copy()
         links, offers, left = self._links, 0, np.inf
         # Boil-off gives a tank a slightly different cut for each day on which it might run dry. Mending by ever more
         # than is needed ends the chase from one to the next.

@@ -18,10 +18,8 @@ class Separation:
         binaries = np.flatnonzero((self._columns.kind == Column.BINARY) & roundable)
         self._binaries = binaries[np.argsort(self._columns.cost[binaries], kind="stable")]
         self._held = binaries[:0]
-        # Linking variables are elastic, so their rows need not hold at a trial point.
-        matrix = part(blocks.program.matrix[blocks.master_rows], blocks.parameters)
-        rigid = abs(matrix) @ (self._columns.kind == Column.LINKING) == 0
-        self._matrix, self._rows = matrix[rigid], blocks.program.rows.take(blocks.master_rows[rigid])
+        self._matrix = part(blocks.program.matrix[blocks.master_rows], blocks.parameters)
+        self._rows = blocks.program.rows.take(blocks.master_rows)
 
     def hold_cheap_binaries(self, first_cost: float) -> None:
         """Such as existing pipelines, whose upkeep is not worth a shortage of gas until the rest has settled."""

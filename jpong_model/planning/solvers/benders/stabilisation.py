@@ -11,6 +11,7 @@ import numpy as np
 from jpong_model.planning.solvers.tuning import BendersTuning
 
 HIGHEST_PRICE = 1e7
+TOKEN_PRICE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -27,17 +28,17 @@ class Box:
 class DualEstimate:
     """Exponentially smoothed duals, and how far from them the master's have been."""
 
-    def __init__(self, price: np.ndarray, spread: np.ndarray, tuning: BendersTuning) -> None:
-        self.price, self.spread, self._tuning = price, spread, tuning
+    def __init__(self, tuning: BendersTuning) -> None:
+        self.price, self.spread, self._tuning = np.zeros(0), np.zeros(0), tuning
 
     def extend(self, spread: float) -> None:
         self.price, self.spread = np.append(self.price, 0.0), np.append(self.spread, spread)
 
-    def update(self, duals: np.ndarray, spread_per_error: float | np.ndarray) -> None:
+    def update(self, duals: np.ndarray) -> None:
         error = duals - self.price
         self.price = self.price + self._tuning.price_smoothing * error
-        self.spread = self.spread + self._tuning.width_smoothing * (spread_per_error * np.abs(error) - self.spread)
+        self.spread = self.spread + self._tuning.width_smoothing * (self._tuning.growth * np.abs(error) - self.spread)
 
-    def box(self, share_of_price: float | np.ndarray, least: float, widening: float | np.ndarray) -> Box:
-        width = widening * (share_of_price * np.abs(self.price) + self.spread + least)
+    def box(self, widening: float) -> Box:
+        width = widening * (self._tuning.budget_box * np.abs(self.price) + self.spread + TOKEN_PRICE)
         return Box(np.maximum(self.price - width, -HIGHEST_PRICE), np.minimum(self.price + width, HIGHEST_PRICE))

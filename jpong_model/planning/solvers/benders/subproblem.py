@@ -38,15 +38,12 @@ class BendersSubproblem(Subproblem):
     """It is never infeasible: penalised slack takes the place of feasibility cuts."""
 
     def __init__(self, blocks: Blocks, block: int, tuning: BendersTuning) -> None:
-        # Steepest-edge weights cost more than they save in a block of many days.
-        long = blocks.size >= tuning.chronological_periods
-        options = {"simplex_dual_edge_weight_strategy": highs.DEVEX} if long else {}
-        super().__init__(blocks, blocks.periods(block), tuning.lazy_batch, **options)
-        rows, self._tuning = self.program.rows, tuning
-        self._elastic, self._priced, self._links = (
-            np.flatnonzero(rows.are(kind)) for kind in (Row.ELASTIC, Row.PRICED, Row.ELASTIC_LINK)
+        super().__init__(blocks, blocks.periods(block), tuning.lazy_batch)
+        self._tuning = tuning
+        self._elastic, self._priced = (
+            np.flatnonzero(self.program.rows.are(kind)) for kind in (Row.ELASTIC, Row.PRICED)
         )
-        self.priced_rows, self._exact = self.rows[self._priced], np.isfinite(rows.lower[self._links])
+        self.priced_rows = self.rows[self._priced]
         self._rigid = np.zeros(0, dtype=int)
         self._budgets, self._usage = np.zeros(0, dtype=int), sp.csr_array((0, len(self.columns)))
 
@@ -75,28 +72,17 @@ class BendersSubproblem(Subproblem):
         return self._usage @ values[self.columns]
 
     def dispatch(
-        self,
-        parameters: np.ndarray,
-        budgets: tuple[np.ndarray, np.ndarray],
-        box: Box,
-        penalty: float,
-        link_box: Box | None = None,
+        self, parameters: np.ndarray, budgets: tuple[np.ndarray, np.ndarray], box: Box, penalty: float
     ) -> Dispatch:
-        """Usage outside the range `budgets` is priced by `box`. Linking variables are kept unless they have one too."""
+        """Usage outside the range `budgets` is priced by `box`."""
         self.fix_parameters(parameters)
         self.set_limits(self._budgets, *budgets)
         self.price_slack(self._budgets, box.buy, -box.sell)
         self.price_slack(self._elastic, penalty, penalty)
         self.price_slack(self._rigid, self._tuning.rigid_markup * penalty, self._tuning.rigid_markup * penalty)
-        if len(self._links):
-            # Held from both sides, so that what is left unused can be sold.
-            given = self.program.rows.upper[self._links] - self.on_parameters[self._links] @ parameters
-            self.set_limits(self._links, given, given)
-            prices = link_box or Box(-penalty * self._exact, np.full(len(self._links), penalty))
-            self.price_slack(self._links, prices.buy, -prices.sell)
         while (found := self.solve()) is None:
             # Rare, so the columns that let any row give way are added only now.
-            self._rigid = np.flatnonzero(~self.program.rows.are(Row.ELASTIC | Row.ELASTIC_LINK))
+            self._rigid = np.flatnonzero(~self.program.rows.are(Row.ELASTIC))
             if not self.price_slack(
                 self._rigid, self._tuning.rigid_markup * penalty, self._tuning.rigid_markup * penalty
             ):
@@ -104,10 +90,4 @@ class BendersSubproblem(Subproblem):
         duals = found.duals.copy()
         duals[self._budgets] = np.clip(duals[self._budgets], -box.buy, -box.sell)
         cut = Cut(*self.dual_bound(duals), duals[self._budgets], duals[self._priced])
-        suspects = np.flatnonzero(found.slack[: len(self.rows)] > highs.VIOLATED)
-        if link_box or not len(suspects):
-            return Dispatch(found.values, cut, self.rows[np.setdiff1d(suspects, self._links)])
-        activity = self.program.matrix @ found.values + self.on_parameters @ parameters
-        return Dispatch(
-            found.values, cut, self.rows[suspects[self.program.rows.violation(activity)[suspects] > highs.VIOLATED]]
-        )
+        return Dispatch(found.values, cut, self.rows[found.slack[: len(self.rows)] > highs.VIOLATED])
