@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from jpong_model.buildings.compiled import compiled
 from jpong_model.buildings.heat_pumps import NEW, Compressor, Size, cooling_cop, frosted_capacity, heating_cop
 from jpong_model.buildings.loads import HourlyLoads
+from jpong_model.compiled import compiled
 from jpong_schemas.buildings import FUELS
 from jpong_schemas.dataset import HOURS_PER_YEAR
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jpong_model.buildings.compiled import compiled
 from jpong_model.buildings.exposure import Exposure
+from jpong_model.compiled import compiled
 
 _WARM_UP_HOURS = 14 * 24
 _CONVECTIVE_FRACTION = 0.4

@@ -1,4 +1,4 @@
-"""Storage in true order over 8,760 hours, by Benders decomposition."""
+"""Storage in true order over 8,760 hours."""
 
 from dataclasses import replace
 
@@ -10,12 +10,9 @@ from jpong_model.planning.components.build import formulate
 from jpong_model.planning.options import PlanOptions, SolveSettings
 from jpong_model.planning.random_region import random_problem
 from jpong_model.planning.solvers.alternatives import lowest_within
-from jpong_model.planning.solvers.benders.state_splitting import split_states
-from jpong_model.planning.solvers.blocks import Blocks
-from jpong_model.planning.solvers.program import MASTER
 from jpong_model.planning.solvers.tuning import MonolithicTuning, Tuning
 from tests.planning.homes import heating, only, with_homes
-from tests.planning.plans import new, old, plants, relaxed_optimum, solved
+from tests.planning.plans import new, old, plants, solved
 from tests.planning.regions import problem, year
 
 pytestmark = pytest.mark.slow
@@ -63,14 +60,6 @@ def test_the_heating_mix_is_chosen_with_the_store(solve):
     homes = heating({"winter": {"mw": 10, "oil_mmbtu": -1000}}, oil=365_000)
     plan = solve(with_homes(sunny_summer(), homes, {"oil_mmbtu": 30}, most_shares=only("winter")), GAP)
     assert_brackets(plan, 2 * ONE_SUMMER_USD)
-
-
-def test_splitting_states_leaves_the_optimum_and_no_row_across_blocks():
-    program = assemble(formulate(with_a_late_summer(sunny_summer())))
-    split, crossing = split_states(program, 100)
-    assert crossing == 9  # seven blocks start within a year, and each year's end returns to its start
-    assert not len(Blocks(split, 100, split.columns.period == MASTER).linking_rows)
-    assert relaxed_optimum(split) == pytest.approx((ONE_SUMMER_USD + 50 * 10e3) / 1e6)
 
 
 def test_the_least_solar_within_a_budget_is_bracketed():

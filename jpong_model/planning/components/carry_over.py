@@ -11,12 +11,10 @@ import xarray as xr
 from jpong_model.planning.components.algebra import Expression, along, gather, incidence, labels, pick, previous
 from jpong_model.planning.components.formulation import DATES, HOURS, DualGuess, Formulation, Year
 from jpong_model.planning.components.solved import Solved
-from jpong_model.planning.components.stores import charge_rating
 from jpong_model.planning.components.units import PER_MW
 from jpong_model.planning.solvers.program import Column, Row
 
 _GUESSED_USD_PER_MWH = 100.0
-_ROOM_MARKUP = 1.2
 _SLOW_HOURS, _WEEK_HOURS, _NOTABLE_HOURS_OF_PEAK = 48, 168, 0.5
 
 
@@ -33,7 +31,6 @@ def add_carry_over(year: Year, table: pd.DataFrame) -> Expression:
         year.require("carry_over", closing - previous(opening, year.days, -1) == 0)
     else:
         _add_linking_variables(year, carrying)
-        _add_implied_rows(year, carrying)
         _add_calendar(year, carrying)
     carriers = labels("carrier", stores)
     return gather(incidence(table.index, carriers, stores), pick(opening, "store", carriers, np.arange(len(stores))))
@@ -70,37 +67,15 @@ def _add_linking_variables(year: Year, carrying: pd.DataFrame) -> None:
     level, energy = (part.sel(store=carrying.index) for part in (year["level"], year.plan["storage_energy"]))
     opening, climb = year["opening_level"], year.operate("climb", by_day)
     year.require("climb_limit", level - (opening + climb) * left - energy * (1 - left) <= 0)
-    worth = DualGuess(year.weight.to_numpy() * year.likelihood * _GUESSED_USD_PER_MWH * PER_MW)
-    draw = year.operate("draw", by_day, -np.inf, kind=Column.LINKING, dual=worth)
-    # Room is never worth much more than it costs to build.
-    capital = carrying["energy_capex_usd_per_kwh"] * year.plan.annuity(carrying["life_years"])
-    worth = DualGuess(_ROOM_MARKUP * (capital + carrying["energy_fom_usd_per_kwh_yr"]).to_numpy()[:, None])
-    below, above = (
-        year.operate(f"room_{side}", by_day, kind=Column.LINKING, dual=worth) for side in ("below", "above")
-    )
-    year.require("daily_draw", (opening * left - level).isel(hour=-1, drop=True) - draw == 0, Row.ELASTIC_LINK)
-    year.require("daily_room_below", opening - below <= 0, Row.ELASTIC_LINK)
-    year.require("daily_room_above", climb - above <= 0, Row.ELASTIC_LINK)
-
-
-def _add_implied_rows(year: Year, carrying: pd.DataFrame) -> None:
-    stores, left, draw = carrying.index, left_by_hour(carrying), year["draw"]
-    power, energy = (year.plan[name].sel(store=stores) for name in ("storage_power", "storage_energy"))
-    retained = left.isel(hour=-1, drop=True)
-    hours = 1 + left.sum("hour") - retained
-    for name, constraint in {
-        "most_stored": -draw
-        - charge_rating(year.plan, carrying) * (hours * along(stores, carrying["charge_efficiency_fraction"])),
-        "most_drawn": draw - power * (hours / along(stores, carrying["discharge_efficiency_fraction"])),
-        "closing_room_below": draw - year["room_below"] * retained,
-        "closing_room_above": -draw - year["room_above"] * retained - energy * (1 - retained),
-        "room": year["room_below"] + year["room_above"] - energy,
-    }.items():
-        year.require(name, constraint <= 0, Row.IMPLIED)
+    draw = year.operate("draw", by_day, -np.inf, kind=Column.LINKING)
+    below, above = (year.operate(f"room_{side}", by_day, kind=Column.LINKING) for side in ("below", "above"))
+    year.require("daily_draw", (opening * left - level).isel(hour=-1, drop=True) - draw == 0)
+    year.require("daily_room_below", opening - below <= 0)
+    year.require("daily_room_above", climb - above <= 0)
 
 
 def _add_calendar(year: Year, carrying: pd.DataFrame) -> None:
-    """The dates' levels are written out, since a chain of 365 variables for each store makes the simplex crawl."""
+    """The dates' levels are written out, since a chain of 365 variables for each store would tie all days together."""
     first = year.operate("first_level", [carrying.index], -np.inf, kind=Column.LINKING)
     of_first, of_draws = start_shares(year, carrying)
     starts = first * of_first + (year["draw"] * of_draws).sum("day")

@@ -18,7 +18,7 @@ from jpong_model.planning.solvers.mga_objective import MgaObjective
 from jpong_model.planning.solvers.presolve import merge_parallel_columns
 from jpong_model.planning.solvers.program import MASTER, Program, Rows, activity_range
 from jpong_model.planning.solvers.progress import Monitor
-from jpong_model.planning.solvers.solve import is_decomposed, solve_plan
+from jpong_model.planning.solvers.solve import Algorithm, algorithm_for, solve_plan
 from jpong_model.planning.solvers.tuning import Tuning
 
 _ROUNDING = 1e-8  # of the budget
@@ -49,13 +49,14 @@ def lowest_within(
     objectives = [
         MgaObjective(factor * weights, budget) for factor, (weights, _) in zip(factors, quantities, strict=True)
     ]
-    find = _by_benders if is_decomposed(program, settings, tuning) else _monolithically
+    algorithm = algorithm_for(program, settings, tuning)
     try:
+        find = _by_benders if algorithm is Algorithm.BENDERS else _one_by_one
         found = find(program, objectives, settings, tuning, done)
     except StalledError:
-        if find is _monolithically or settings.method != "auto":
+        if algorithm is not Algorithm.BENDERS or settings.method != "auto":
             raise
-        found = _monolithically(program, objectives, settings, tuning, done)
+        found = _one_by_one(program, objectives, settings.model_copy(update={"method": "whole"}), tuning, done)
     columns = program.columns
     plans = [np.clip(values, columns.lower, columns.upper) for values, _ in found]
     within = budget + _ROUNDING * abs(budget)
@@ -88,7 +89,7 @@ def _by_benders(
     return [(presolved.postsolve(values), bound) for values, bound in found]
 
 
-def _monolithically(
+def _one_by_one(
     program: Program,
     objectives: list[MgaObjective],
     settings: SolveSettings,
@@ -100,7 +101,7 @@ def _monolithically(
     for number, mga in enumerate(objectives):
         rows = Rows.joined([program.rows, Rows.at_most(mga.budget - program.offset)])
         aimed = replace(program, matrix=matrix, rows=rows, columns=replace(columns, cost=columns.cost + mga.prices))
-        solution = solve_plan(aimed, settings.model_copy(update={"method": "whole"}), Monitor(None, None), tuning)
+        solution = solve_plan(aimed, settings, Monitor(None, None), tuning)
         found.append((solution.values, solution.lower_bound))
         done(number)
     return found

@@ -17,7 +17,7 @@ class Column(IntEnum):
 
     PLAIN = 0
     BINARY = auto()  # builds a line or a pipeline, even where it is relaxed
-    LINKING = auto()  # costless, chosen in the master, and handed to one block by an `ELASTIC_LINK` row
+    LINKING = auto()  # costless, and ties a representative day to the calendar, as its draw on a store does
     SEASONAL_LEVEL = auto()  # costless, runs through the dates in order, and is in no row of a single day's own
     STATE = auto()  # the level at which its day opens, and the day before closes
     SLOW_STATE = auto()  # the same, of a store that takes several days to fill
@@ -32,8 +32,8 @@ class Row(IntFlag):
     LAZY = auto()  # seldom binds, so it is left out until it is violated
     ELASTIC = auto()  # trial investments will often be unable to meet it
     PRICED = auto()  # its duals are published
-    ELASTIC_LINK = auto()  # holds what a day uses to a `LINKING` variable
-    IMPLIED = auto()  # a valid inequality on `LINKING` variables
+    ELASTIC_LINK = auto()  # components may declare this and the next, but no solver needs them
+    IMPLIED = auto()
     GUESS_IS_CEILING = auto()  # a dual above its guess gives extreme, useless columns
 
 
@@ -58,7 +58,7 @@ class Columns(_Arrays):
     period: np.ndarray  # its representative day, numbered through all years, or `MASTER`
     series: np.ndarray  # one number for the same quantity in every period
     guess: np.ndarray
-    dual_guess: np.ndarray  # of a linking variable or a state
+    dual_guess: np.ndarray  # of a state
 
     @classmethod
     def fixed_at_zero(cls, count: int) -> "Columns":
@@ -66,6 +66,11 @@ class Columns(_Arrays):
         period, series = np.full(count, MASTER, dtype=np.int32), np.arange(count, dtype=np.int32)
         cost, lower, upper, integer, kind = (np.zeros(count, dtype=kind) for kind in kinds)
         return cls(cost, lower, upper, integer, kind, period, series, np.zeros(count), np.zeros(count))
+
+    @property
+    def is_investment(self) -> np.ndarray:
+        """Or a yearly purchase."""
+        return (self.period == MASTER) & (self.kind != Column.SEASONAL_LEVEL) & (self.kind != Column.LINKING)
 
     @property
     def is_state(self) -> np.ndarray:
@@ -85,11 +90,6 @@ class Rows(_Arrays):
     def at_most(cls, limit: float) -> "Rows":
         kinds = (np.uint8, np.int32, np.float32, np.float32)
         return cls(np.array([-np.inf]), np.array([limit]), *(np.zeros(1, dtype=kind) for kind in kinds))
-
-    @classmethod
-    def equal_to_zero(cls, kinds: np.ndarray) -> "Rows":
-        rest = (np.zeros(len(kinds), dtype=kind) for kind in (np.int32, np.float32, np.float32))
-        return cls(np.zeros(len(kinds)), np.zeros(len(kinds)), kinds.astype(np.uint8), *rest)
 
     def are(self, kind: Row) -> np.ndarray:
         return self.kind & np.uint8(kind) != 0

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from enum import Enum, auto
 
 import numpy as np
 
@@ -48,18 +49,25 @@ def solve_operation(program: Program, gap: float, threads: int | None, tuning: T
     return certified(program, _postsolved(program, presolved, found), gap)
 
 
-def is_decomposed(program: Program, settings: SolveSettings, tuning: Tuning) -> bool:
-    if settings.solver != "highs" or settings.method == "whole" or not is_decomposable(program):
-        return False
-    return settings.method == "decomposition" or not _is_faster_whole(program, tuning.monolithic)
+class Algorithm(Enum):
+    MONOLITHIC = auto()
+    BENDERS = auto()
+    INTERIOR_POINT = auto()
 
 
-def _is_faster_whole(program: Program, tuning: MonolithicTuning) -> bool:
-    """Linking variables multiply Benders' iterations, while an interior point method's work goes by a period's size."""
-    rows, columns = program.matrix.shape[0], program.columns
-    narrow = rows <= tuning.narrow_period_rows * (int(columns.period.max(initial=0)) + 1)
-    linked = bool((columns.kind == Column.LINKING).any())
-    return rows <= tuning.tiny_rows or (linked and narrow and not columns.integer.any())
+def algorithm_for(program: Program, settings: SolveSettings, tuning: Tuning) -> Algorithm:
+    """Benders' iterations multiply with the master's columns, and stored energy would add some for every day."""
+    tiny = settings.method == "auto" and program.matrix.shape[0] <= tuning.monolithic.tiny_rows
+    if settings.solver != "highs" or settings.method == "whole" or tiny or not is_decomposable(program):
+        return Algorithm.MONOLITHIC
+    columns = program.columns
+    carries = (columns.is_state | (columns.kind == Column.LINKING)).any()
+    investments = columns.is_investment.sum()
+    return (
+        Algorithm.INTERIOR_POINT
+        if carries or investments > tuning.interior_point.from_investments
+        else Algorithm.BENDERS
+    )
 
 
 def _is_large_milp(program: Program, tuning: MonolithicTuning) -> bool:
@@ -74,7 +82,8 @@ def _postsolved(program: Program, presolved: Presolved, found: Solution) -> Solu
 
 def _solve_or_explain(presolved: Presolved, settings: SolveSettings, monitor: Monitor, tuning: Tuning) -> Solution:
     program, threads = presolved.program, settings.threads or os.cpu_count() or 1
-    decomposing = is_decomposed(program, settings, tuning)
+    algorithm = algorithm_for(program, settings, tuning)
+    decomposing = algorithm is not Algorithm.MONOLITHIC
     may_fall_back, integer = decomposing and settings.method == "auto", bool(program.columns.integer.any())
 
     def monolithic(note: str = "", feasible: bool = False) -> Solution:
@@ -84,11 +93,17 @@ def _solve_or_explain(presolved: Presolved, settings: SolveSettings, monitor: Mo
             return solve_with_gurobi(program, settings.gap, threads, monitor)
         return solve_with_highs(program, settings.gap, threads, monitor, tuning.monolithic, note, feasible)
 
+    def decomposed() -> Solution:
+        if algorithm is Algorithm.BENDERS:
+            return solve_by_benders(program, settings.gap, threads, monitor, tuning.benders)
+        # Importing numba would slow every other plan's start.
+        from jpong_model.planning.solvers.interior_point.branch_and_bound import solve_by_interior_point
+
+        return solve_by_interior_point(program, settings.gap, threads, monitor, tuning.interior_point)
+
     note = "The decomposition stalled, so the model is solved monolithically."
     try:
-        found = (
-            solve_by_benders(program, settings.gap, threads, monitor, tuning.benders) if decomposing else monolithic()
-        )
+        found = decomposed() if decomposing else monolithic()
     except (InfeasibleError, StalledError) as error:
         if len(rows := conflicting_rows(program)):
             raise ConflictError(presolved.rows[rows]) from None

@@ -111,6 +111,7 @@ class BendersTuning:
 
 @dataclass(frozen=True)
 class InteriorPointTuning:
+    from_investments: int = 400  # beyond which it is faster than Benders decomposition
     first_barrier: float = 10.0  # the product of each slack and its dual at the start
     first_slack: float = 10.0
     barrier_weight: float = 0.1  # of a column's bounds, for each of its entries

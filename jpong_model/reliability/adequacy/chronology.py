@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jpong_model.buildings.compiled import compiled
+from jpong_model.compiled import compiled
 from jpong_model.reliability.adequacy.dispatch import NOT_QUICK, SAMPLE, ZONES, Day, Levels, operate_day
 from jpong_model.reliability.adequacy.flow import workspace
 from jpong_model.reliability.adequacy.gas import GasSchedule

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jpong_model.buildings.compiled import compiled
+from jpong_model.compiled import compiled
 from jpong_model.reliability.adequacy.flow import NEGLIGIBLE, Workspace, serve
 from jpong_model.reliability.adequacy.gas import GasSchedule, liquefy, serve_heating
 from jpong_model.reliability.adequacy.network import DISPATCH, LAST_RESORT, Assets, Network

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jpong_model.buildings.compiled import compiled
+from jpong_model.compiled import compiled
 
 NEGLIGIBLE = 1e-7
 _PERTURBATION = 1e-9  # Of each slot's cost. It makes the optimum unique, and so the same from any basis.

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jpong_model.buildings.compiled import compiled
+from jpong_model.compiled import compiled
 from jpong_model.reliability.adequacy.equipment import PlannedYear
 from jpong_model.reliability.adequacy.flow import Workspace, no_need, serve, workspace
 from jpong_model.reliability.adequacy.network import BASES, DISPATCH, HEATING, LIQUEFACTION, Network

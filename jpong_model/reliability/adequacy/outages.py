@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jpong_model.buildings.compiled import compiled
+from jpong_model.compiled import compiled
 from jpong_schemas.dataset import HOURS_PER_DAY, HOURS_PER_YEAR
 
 _ALMOST_ONE = 1 - 1e-12

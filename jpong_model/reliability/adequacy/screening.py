@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jpong_model.buildings.compiled import compiled
+from jpong_model.compiled import compiled
 from jpong_model.reliability.adequacy.dispatch import offer_capacity
 from jpong_model.reliability.adequacy.flow import no_need, serve, workspace
 from jpong_model.reliability.adequacy.gas import GasSchedule

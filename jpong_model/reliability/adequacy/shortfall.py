@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from jpong_model.buildings.compiled import compiled
+from jpong_model.compiled import compiled
 from jpong_model.reliability.adequacy.flow import Workspace, no_need, serve
 from jpong_model.reliability.adequacy.network import SHARING, SHED_PRICE, UNLIMITED, UNLIMITED_LINES, Network
 

@@ -5,7 +5,7 @@ The store that would last longest discharges first, and charges last (Evans, Tin
 
 import numpy as np
 
-from jpong_model.buildings.compiled import compiled
+from jpong_model.compiled import compiled
 from jpong_model.reliability.adequacy.flow import Graph, Workspace, copy_basis, no_need, serve
 from jpong_model.reliability.adequacy.network import CHARGING, SHED_PRICE, STORAGE_PRICE, Stores
 
