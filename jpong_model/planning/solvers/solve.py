@@ -16,7 +16,7 @@ from jpong_model.planning.solvers.errors import ConflictError, InfeasibleError, 
 from jpong_model.planning.solvers.highs import own_scheduler
 from jpong_model.planning.solvers.monolithic.with_highs import solve_with_highs
 from jpong_model.planning.solvers.presolve import Presolved, merge_parallel_columns, remove_fixed_columns, trim
-from jpong_model.planning.solvers.program import MASTER, Column, Program, Solution
+from jpong_model.planning.solvers.program import MASTER, Column, Program, Row, Solution
 from jpong_model.planning.solvers.progress import Monitor
 from jpong_model.planning.solvers.tuning import MonolithicTuning, Tuning
 
@@ -56,18 +56,14 @@ class Algorithm(Enum):
 
 
 def algorithm_for(program: Program, settings: SolveSettings, tuning: Tuning) -> Algorithm:
-    """Benders' iterations multiply with the master's columns, and stored energy would add some for every day."""
+    """Benders' iterations multiply with the places that investments can move between, and with stored energy."""
     tiny = settings.method == "auto" and program.matrix.shape[0] <= tuning.monolithic.tiny_rows
     if settings.solver != "highs" or settings.method == "whole" or tiny or not is_decomposable(program):
         return Algorithm.MONOLITHIC
-    columns = program.columns
+    rows, columns = program.rows, program.columns
     carries = (columns.is_state | (columns.kind == Column.LINKING)).any()
-    investments = columns.is_investment.sum()
-    return (
-        Algorithm.INTERIOR_POINT
-        if carries or investments > tuning.interior_point.from_investments
-        else Algorithm.BENDERS
-    )
+    balances = len(np.unique(rows.series[rows.are(Row.PRICED) & (rows.lower == rows.upper)]))
+    return Algorithm.INTERIOR_POINT if carries or balances > tuning.interior_point.from_balances else Algorithm.BENDERS
 
 
 def _is_large_milp(program: Program, tuning: MonolithicTuning) -> bool:

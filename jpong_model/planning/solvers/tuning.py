@@ -10,7 +10,6 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class MonolithicTuning:
     tiny_rows: int = 3_000  # up to which `auto` does not decompose
-    narrow_period_rows: int = 3_000  # nor up to this many for each period, in a linear program with linking variables
     simplex_rows: int = 8_000  # beyond which the interior point method is faster
     crossover_rows: int = 100_000  # beyond which an interior point is kept as it is
     largest_milp_rows: int = 60_000  # that `auto` hands to branch and bound
@@ -111,22 +110,22 @@ class BendersTuning:
 
 @dataclass(frozen=True)
 class InteriorPointTuning:
-    from_investments: int = 400  # beyond which it is faster than Benders decomposition
+    from_balances: int = 45  # zones and gas nodes, beyond which Benders decomposition is far slower
     first_barrier: float = 10.0  # the product of each slack and its dual at the start
     first_slack: float = 10.0
     barrier_weight: float = 0.1  # of a column's bounds, for each of its entries
     correctors: int = 2  # at most, in an iteration
     progress: float = 0.9  # of the least gap or residual so far
     patience: int = 12  # iterations without progress, after which a relaxation is given up
-    restart_gap: float = 0.03  # the last iterate with a wider gap is where later relaxations start
+    restart_gap: float = 0.01  # the last iterate with a wider gap is where later relaxations start
 
     # Branch and bound, in tolerances
     node_gap: float = 0.05  # to which a relaxation is solved
     plan_gap: float = 0.01  # and the one that gives a plan
     sliver: float = 0.02  # the most that an investment may cost and be taken for none
-    binary_sliver: float = 0.01
+    binary_sliver: float = 0.01  # and the most of a line or pipeline
     costly_binary: float = 0.1  # to round up, from which a dive decides it on its own
-    most_nodes: int = 200
+    most_nodes: int = 200  # after which the search has stalled
 
 
 @dataclass(frozen=True)

@@ -78,7 +78,7 @@ class NewtonSystem:
         one, other = position[ends[0]], position[ends[1]]
         upper = sp.csr_array((single.data, (np.minimum(one, other), np.maximum(one, other))), (count, count))
         self._terms = Terms(np.full(count, -_PROXIMAL), Compressed.of(upper), sorted_cliques, weights, clique_starts)
-        self._core_rows, self.tree = self._core[self._is_row], tree
+        self._core_rows = self._core[self._is_row]
 
     def factorise(self, softness: np.ndarray) -> None:
         """`softness` is slack over dual for an inequality, and next to nothing for an equation."""
