@@ -20,7 +20,7 @@ SECTIONS = {
     "year": ("HX-80", "--years 2003 --days auto"),
     "robust": ("HX-80", "--years 2001-2020 --robust"),
     "long-duration": ("HX-80-long-duration", "--years 2003"),
-    "chronological": ("in-order", "--years 2003 --days auto --gap 0.02"),
+    "chronological": ("in-order", "--years 2003 --days auto"),
 }
 
 

@@ -190,9 +190,7 @@ def main() -> None:
         ],
         "days": [Job(f"{days} days", days=days, settings=limit) for days in (2, 5, 10, 30, 90)],
         "year": [Job("365 days", days=365, settings=limit)],
-        "zones": [
-            Job(f"{zones} zones", zones=zones, days=10, settings={**limit, "relax": True}) for zones in (17, 51, 170)
-        ],
+        "zones": [Job(f"{zones} zones", zones=zones, days=10, settings=limit) for zones in (17, 51, 170)],
         "methods": [
             Job(
                 f"{zones} zones{', carry-over' * carry_over}, {method}",

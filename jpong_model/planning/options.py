@@ -93,7 +93,7 @@ class SolveSettings(BaseModel):
     solver: Literal["highs", "gurobi"] = Field(default="highs", description="Gurobi always solves monolithically")
     method: Literal["auto", "decomposition", "whole"] = Field(
         default="auto",
-        description="`whole` is monolithic. `auto` picks that or Benders decomposition, by the model's shape",
+        description="`whole` is monolithic. `auto` picks that or a decomposition, by the model's shape",
     )
     gap: float = Field(
         default=0.01, gt=0, lt=1, description="Stop once the plan is proven this close to the best possible"

@@ -84,7 +84,7 @@ class PlanSummary(Table):
     relaxed: bool = column("Whether lines and pipelines may be built in part")
     solver: str = column("Solver used")
     method: str = column("How it was solved", isin=("decomposition", "whole"))
-    rounds_count: int = amount("Benders iterations")
+    rounds_count: int = amount("Iterations of the decomposition")
     solve_seconds: float = amount("Time spent solving")
     dollar_year: float = optional("Year of the costs' dollars, if the region states one")
     asked_gap: float = optional("The gap that was asked for", gt=0)

@@ -11,6 +11,8 @@ import pandas as pd
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
+from jpong_model.planning.components.assembly import assemble
+from jpong_model.planning.components.build import formulate
 from jpong_model.planning.options import PlanOptions, SolveSettings
 from jpong_model.planning.plan import make_plan
 from jpong_model.planning.random_region import random_problem
@@ -20,6 +22,7 @@ from jpong_model.planning.solvers.blas import single_threaded_blas
 from jpong_model.planning.solvers.errors import InfeasibleError, UnsolvedError
 from jpong_model.planning.solvers.monolithic import with_highs
 from jpong_model.planning.solvers.progress import Monitor
+from jpong_model.planning.solvers.solve import Algorithm, algorithm_for
 from jpong_model.planning.solvers.tuning import BendersTuning, MonolithicTuning, Tuning
 from jpong_schemas import DATASETS, JpongError
 from tests.planning.plans import new, old, only, plants, solved
@@ -55,19 +58,19 @@ def test_both_methods_agree(seed, options):
 
 
 @pytest.mark.parametrize(
-    ("carries", "relax", "limits", "method"),
+    ("zones", "options", "method", "algorithm"),
     [
-        (False, False, {}, "decomposition"),
-        (False, False, {"tiny_rows": 10**6}, "whole"),
-        (True, False, {}, "decomposition"),
-        (True, True, {}, "whole"),
-        (True, True, {"narrow_period_rows": 100}, "decomposition"),
+        (1, "plain", "auto", Algorithm.MONOLITHIC),
+        (1, "plain", "decomposition", Algorithm.BENDERS),
+        (6, "plain", "auto", Algorithm.BENDERS),
+        (6, "long_duration", "auto", Algorithm.INTERIOR_POINT),
+        (6, "carry_over", "whole", Algorithm.MONOLITHIC),
+        (50, "plain", "auto", Algorithm.INTERIOR_POINT),
     ],
 )
-def test_auto_picks_the_method_by_the_models_shape(carries, relax, limits, method):
-    region = random_problem(zones=2, gas_nodes=0, days=2, options=PlanOptions(storage_carry_over=carries))
-    tuning = Tuning(MonolithicTuning(**({"tiny_rows": 0} | limits)))
-    assert solved(region, 0.02, tuning, relax=relax).summary["method"] == method
+def test_the_algorithm_goes_by_the_models_shape(zones, options, method, algorithm):
+    region = random_problem(zones=zones, gas_nodes=0, days=2, options=PlanOptions(**OPTIONS[options]))
+    assert algorithm_for(assemble(formulate(region)), SolveSettings(method=method), Tuning()) is algorithm
 
 
 @pytest.mark.slow

@@ -82,10 +82,12 @@ class _Search:
         undecided = columns.integer & (node.bounds[0] < node.bounds[1])
         values, weight = found.values[self._chosen], undecided * (np.abs(columns.cost) + _WHOLE)
         rounding = weight @ ((1 - values) * ~self._slivers(found))
-        if found.cost + rounding < incumbent.cost - tuning.node_gap * incumbent.tolerance:
-            self._dive(node.bounds, found)
-        if bound < incumbent.cutoff and (incumbent.values is None or not undecided.any()):
-            self._offer(found)
+        try:
+            if found.cost + rounding < incumbent.cost - tuning.node_gap * incumbent.tolerance:
+                self._dive(node.bounds, found)
+        finally:  # also if time runs out in the dive
+            if bound < incumbent.cutoff and (incumbent.values is None or not undecided.any()):
+                self._offer(found)
         if not undecided.any():
             return bound, []
         return bound, either_way(node.bounds, int(np.argmax(weight * (_WHOLE + np.abs(values - np.round(values))))))

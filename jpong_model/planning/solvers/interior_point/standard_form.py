@@ -40,7 +40,7 @@ class StandardForm:
             return None
         kinds = np.isfinite(lower) & ~equal, np.isfinite(upper) & ~equal, equal
         parts = [_by_period(kind & filled, period) for kind in kinds]
-        source, sign = np.concatenate(parts), np.repeat(np.int8([1, -1, 1]), [len(part) for part in parts])
+        source, sign = np.concatenate(parts), np.repeat(np.array([1, -1, 1], np.int8), [len(part) for part in parts])
         matrix = both[source]
         matrix.data *= np.repeat(sign, np.diff(matrix.indptr))
         floor = np.where(sign > 0, lower[source], -upper[source])

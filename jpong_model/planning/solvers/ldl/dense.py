@@ -1,5 +1,7 @@
 """The partial factorisation of one dense front. It is stored by columns, and only its lower triangle is used."""
 
+from typing import Any
+
 import llvmlite.binding
 import numpy as np
 from numba import types
@@ -13,7 +15,7 @@ _LOST = 1e-14  # of a pivot's size before elimination: what is left below that i
 _LEAST_PIVOT = 1e-14
 
 
-def _from_blas(name: str, arguments: int) -> types.ExternalFunction:
+def _from_blas(name: str, arguments: int) -> Any:
     """Linked by name, since code that holds an address cannot be cached."""
     llvmlite.binding.add_symbol(f"jpong_{name}", get_cython_function_address("scipy.linalg.cython_blas", name))
     return types.ExternalFunction(f"jpong_{name}", types.void(*[types.intp] * arguments))
