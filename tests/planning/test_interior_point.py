@@ -46,14 +46,18 @@ def test_capacity_that_costs_nothing_is_no_larger_than_it_is_needed():
     assert by_interior_point(region).capacity("free") == near(solved(region, method="whole").capacity("free"))
 
 
-def test_a_line_that_pays_only_in_part_is_branched_away():
-    # A hundredth of the line would save $8,760 for $1,000. The whole line costs $100,000.
-    region = problem(
+def line_that_pays_in_part():
+    """A hundredth of the line would save $8,760 for $1,000. The whole line costs $100,000."""
+    return problem(
         {"a": 0, "b": 1},
         lines=[line("a", "b", 100, existing=False, length_miles=1)],
         parameters={"line_capex_usd_per_mw_mile": 0, "line_fom_usd_per_mw_mile_yr": 1000},
         **plants(old("cheap", 10, vom=10), old("dear", 10, vom=11, zone="b")),
     )
+
+
+def test_a_line_that_pays_only_in_part_is_branched_away():
+    region = line_that_pays_in_part()
     assert by_interior_point(region, relax=True).objective == cost_of(10 * HOURS + 1000)
     assert by_interior_point(region).objective == cost_of(11 * HOURS)
 
@@ -82,22 +86,22 @@ def test_an_infeasible_case_names_its_conflict():
         by_interior_point(region)
 
 
-def test_a_time_limit_keeps_the_rounded_relaxation_with_its_bound(monkeypatch):
-    report, region = Monitor.report, random_problem(4, zones=2, gas_nodes=0, days=3)
+def test_a_time_limit_in_the_dive_keeps_a_whole_plan_and_the_relaxations_bound(monkeypatch):
+    report, region = Monitor.report, line_that_pays_in_part()
 
     def run_out_of_time_in_the_dive(monitor, stage, iteration, lower, upper):
         report(monitor, stage, iteration, lower, upper)
         if stage == "integer":
             monkeypatch.setattr(Monitor, "seconds", 1001.0)
 
-    best = solved(region, method="whole").objective
     with pytest.raises(UnsolvedError, match="time"):
         make_plan(region, SolveSettings(method="decomposition", time_limit_seconds=1e-6), tuning=ALWAYS)
     monkeypatch.setattr(Monitor, "report", run_out_of_time_in_the_dive)
     plan = make_plan(region, SolveSettings(method="decomposition", gap=1e-6, time_limit_seconds=1000), tuning=ALWAYS)
     summary = plan["plan_summary"].iloc[0]
     assert summary["status"] == "time_limit"
-    assert summary["lower_bound_usd"] <= best <= summary["objective_usd"]
+    assert summary["lower_bound_usd"] == cost_of(10 * HOURS + 1000)
+    assert plan["plan_network"]["open_fraction"].tolist() == [1.0]
 
 
 def test_the_plan_does_not_depend_on_the_number_of_threads():
