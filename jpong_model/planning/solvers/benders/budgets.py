@@ -67,14 +67,15 @@ class LinkingConstraints:
             return
         row, blocks = self.matrix[[index]], self.blocks_of(index)
         budgets = self._budgets[index] = len(self.row_of) + np.arange(len(blocks))
-        for block, budget in zip(blocks, budgets, strict=True):
-            subproblem = self._subproblems[block]
-            self._ranges = np.vstack([self._ranges, subproblem.add_budget(part(row, subproblem.columns))])
-            self.of_block[block] = np.append(self.of_block[block], budget)
         owners = self._blocks.of_column[row.indices]
         inside = owners != MASTER
         entries = (row.data[inside], (np.searchsorted(blocks, owners[inside]), row.indices[inside]))
-        self._usage.append(sp.csr_array(entries, (len(blocks), row.shape[1])))
+        self._usage.append(usage := sp.csr_array(entries, (len(blocks), row.shape[1])))
+        for position, (block, budget) in enumerate(zip(blocks, budgets, strict=True)):
+            subproblem = self._subproblems[block]
+            own = part(usage[position : position + 1], subproblem.columns)
+            self._ranges = np.vstack([self._ranges, subproblem.add_budget(own)])
+            self.of_block[block] = np.append(self.of_block[block], budget)
         self.row_of = np.append(self.row_of, np.full(len(blocks), index))
         self.in_master = np.append(self.in_master, np.full(len(blocks), -1))
 
