@@ -2,7 +2,7 @@
 
     python benchmarks/plans.py --study DIR [SECTION ...]
 
-The sections are suite, baseline, tight, days, year, zones, methods, options, command and sweep.
+The sections are suite, baseline, tight, days, year, zones, options, command and sweep.
 Run it on a machine that is doing nothing else. Each section prints a Markdown table.
 """
 
@@ -191,18 +191,6 @@ def main() -> None:
         "days": [Job(f"{days} days", days=days, settings=limit) for days in (2, 5, 10, 30, 90)],
         "year": [Job("365 days", days=365, settings=limit)],
         "zones": [Job(f"{zones} zones", zones=zones, days=10, settings=limit) for zones in (17, 51, 170)],
-        "methods": [
-            Job(
-                f"{zones} zones{', carry-over' * carry_over}, {method}",
-                days=10,
-                zones=zones,
-                settings={**limit, "method": method},
-                carry_over=carry_over,
-            )
-            for zones in (1, 3, 5)
-            for carry_over in (False, True)
-            for method in ("decomposition", "whole")
-        ],
         "options": [
             Job(option, case=f"HX-80-{option}", settings=limit)
             for option in ("flex", "dc", "commitment", "long-duration")

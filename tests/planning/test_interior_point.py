@@ -14,11 +14,16 @@ from jpong_model.planning.random_region import random_problem
 from jpong_model.planning.solvers.errors import InfeasibleError, UnsolvedError
 from jpong_model.planning.solvers.interior_point.standard_form import StandardForm
 from jpong_model.planning.solvers.progress import Monitor
-from jpong_model.planning.solvers.tuning import InteriorPointTuning, Tuning
+from jpong_model.planning.solvers.tuning import (
+    BendersTuning,
+    ChoiceTuning,
+    MonolithicTuning,
+    Tuning,
+)
 from tests.planning.plans import HOURS, cost_of, line, near, new, old, only, plants, solved
 from tests.planning.regions import problem
 
-ALWAYS = Tuning(interior_point=InteriorPointTuning(from_balances=0))
+ALWAYS = Tuning(choice=ChoiceTuning(many_balances=0))
 
 
 def by_interior_point(region, gap=1e-6, **settings):
@@ -32,6 +37,31 @@ def test_it_agrees_with_the_monolithic_solve(seed, options):
     region = random_problem(seed, zones=3, gas_nodes=0, days=2, options=PlanOptions(**options))
     plans = by_interior_point(region, 1e-4), solved(region, 1e-4, method="whole")
     assert max(plan.summary["lower_bound_usd"] for plan in plans) <= min(plan.objective for plan in plans) * (1 + 1e-7)
+
+
+@pytest.mark.parametrize(
+    ("wide_gap", "limits", "method", "takes_over"),
+    [
+        (0.0, {}, "auto", True),
+        (1e9, {}, "auto", False),
+        (0.0, {}, "decomposition", False),
+        (0.0, {"few_balances": 4}, "auto", False),
+        (0.0, {"take_over_rows": 100}, "auto", False),
+        (0.0, {"take_over_time": 1e12}, "auto", False),
+    ],
+)
+def test_it_takes_over_where_benders_decomposition_starts_slowly(wide_gap, limits, method, takes_over):
+    region = random_problem(4, zones=4, gas_nodes=0, days=2)
+    tuning = Tuning(
+        monolithic=MonolithicTuning(tiny_rows=0),
+        benders=BendersTuning(slow_root=(3, wide_gap)),
+        choice=ChoiceTuning(**{"few_balances": 3, "balances_per_period": 10} | limits),
+    )
+    settings, progress = SolveSettings(method=method, time_limit_seconds=3600), []
+    summary = make_plan(region, settings, progress.append, tuning)["plan_summary"].iloc[0]
+    assert summary["status"] == "optimal"
+    assert ("takes over" in summary["solver_note"]) == any("takes over" in str(each) for each in progress) == takes_over
+    assert (summary["objective_usd"] == by_interior_point(region, 0.01).objective) == takes_over
 
 
 def test_what_is_not_worth_building_is_exactly_nothing():

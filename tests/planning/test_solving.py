@@ -17,12 +17,12 @@ from jpong_model.planning.options import PlanOptions, SolveSettings
 from jpong_model.planning.plan import make_plan
 from jpong_model.planning.random_region import random_problem
 from jpong_model.planning.solvers import highs
+from jpong_model.planning.solvers.algorithm import Algorithm, algorithm_for
 from jpong_model.planning.solvers.benders import master
 from jpong_model.planning.solvers.blas import single_threaded_blas
 from jpong_model.planning.solvers.errors import InfeasibleError, UnsolvedError
 from jpong_model.planning.solvers.monolithic import with_highs
 from jpong_model.planning.solvers.progress import Monitor
-from jpong_model.planning.solvers.solve import Algorithm, algorithm_for
 from jpong_model.planning.solvers.tuning import BendersTuning, MonolithicTuning, Tuning
 from jpong_schemas import DATASETS, JpongError
 from tests.planning.plans import new, old, only, plants, solved
@@ -73,6 +73,20 @@ def test_the_algorithm_goes_by_the_models_shape(zones, options, method, algorith
     assert algorithm_for(assemble(formulate(region)), SolveSettings(method=method), Tuning()) is algorithm
 
 
+@pytest.mark.parametrize(
+    ("days", "method", "searches", "algorithm"),
+    [
+        (2, "auto", 1, Algorithm.INTERIOR_POINT),
+        (10, "auto", 1, Algorithm.BENDERS),
+        (2, "auto", 2, Algorithm.BENDERS),
+        (2, "decomposition", 1, Algorithm.BENDERS),
+    ],
+)
+def test_a_middling_region_goes_to_benders_decomposition_if_its_cuts_will_pay(days, method, searches, algorithm):
+    program = assemble(formulate(random_problem(zones=14, gas_nodes=0, days=days)))
+    assert algorithm_for(program, SolveSettings(method=method), Tuning(), searches) is algorithm
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(("seed", "gas_nodes", "relax"), [(11, 0, True), (12, 2, False)])
 def test_both_methods_agree_with_an_import_node(seed, gas_nodes, relax):
@@ -111,6 +125,21 @@ def test_partial_iterations_solve_the_critical_blocks_and_keep_the_bound_valid(m
     region = random_problem(14, zones=2, gas_nodes=2, days=4)
     assert_agree([solved(region, GAP, tuning, method="decomposition"), solved(region, GAP, method="whole")])
     assert set(counts) == {2, 4}
+
+
+def test_compacted_subproblems_keep_their_basis_and_give_the_optimum(monkeypatch):
+    compacted, pivots = highs.compacted, []
+
+    def solved_again(model, **options):
+        copy = compacted(model, **options)
+        copy.run()
+        pivots.append(copy.getInfo().simplex_iteration_count)
+        return compacted(model, **options)
+
+    monkeypatch.setattr(highs, "compacted", solved_again)
+    region, tuning = random_problem(14, zones=2, gas_nodes=0, days=3), Tuning(benders=BendersTuning(compact_from=0))
+    assert_agree([solved(region, GAP, tuning, method="decomposition"), solved(region, GAP, method="whole")])
+    assert np.median(pivots) == 0
 
 
 def test_a_master_that_the_simplex_method_does_not_finish_goes_to_ipx(monkeypatch):

@@ -9,6 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from jpong_model.planning.options import SolveSettings
+from jpong_model.planning.solvers.algorithm import Algorithm, algorithm_for
 from jpong_model.planning.solvers.benders.alternatives import alternatives_by_benders
 from jpong_model.planning.solvers.blas import single_threaded_blas
 from jpong_model.planning.solvers.certificate import violated_rows
@@ -18,7 +19,7 @@ from jpong_model.planning.solvers.mga_objective import MgaObjective
 from jpong_model.planning.solvers.presolve import merge_parallel_columns
 from jpong_model.planning.solvers.program import MASTER, Program, Rows, activity_range
 from jpong_model.planning.solvers.progress import Monitor
-from jpong_model.planning.solvers.solve import Algorithm, algorithm_for, solve_plan
+from jpong_model.planning.solvers.solve import solve_plan
 from jpong_model.planning.solvers.tuning import Tuning
 
 _ROUNDING = 1e-8  # of the budget
@@ -49,7 +50,7 @@ def lowest_within(
     objectives = [
         MgaObjective(factor * weights, budget) for factor, (weights, _) in zip(factors, quantities, strict=True)
     ]
-    algorithm = algorithm_for(program, settings, tuning)
+    algorithm = algorithm_for(program, settings, tuning, len(objectives))
     try:
         find = _by_benders if algorithm is Algorithm.BENDERS else _one_by_one
         found = find(program, objectives, settings, tuning, done)

@@ -45,6 +45,15 @@ def load(program: Program, **options: Any) -> highspy.Highs:
     return model
 
 
+def compacted(model: highspy.Highs, **options: Any) -> highspy.Highs:
+    """The same model and basis, without the simplex method's working memory, which `clearSolver` would keep."""
+    copy = _Silent()
+    _set_options(copy, options)
+    copy.passModel(model.getLp())
+    copy.setBasis(model.getBasis())
+    return copy
+
+
 def _set_options(model: highspy.Highs, options: dict[str, Any]) -> None:
     for name, value in options.items():
         model.setOptionValue(name, value)

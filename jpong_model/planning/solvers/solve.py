@@ -1,13 +1,14 @@
-"""Chooses a method, and lets no solution out unchecked."""
+"""Runs the chosen algorithm or its fallback, and lets no solution out unchecked."""
 
 import os
 from dataclasses import replace
-from enum import Enum, auto
 
 import numpy as np
 
 from jpong_model.planning.options import SolveSettings
-from jpong_model.planning.solvers.benders.branch_and_cut import is_decomposable, solve_by_benders
+from jpong_model.planning.solvers.algorithm import Algorithm, algorithm_for, interior_point_can_take_over
+from jpong_model.planning.solvers.benders.branch_and_cut import solve_by_benders
+from jpong_model.planning.solvers.benders.cutting_planes import SlowStartError
 from jpong_model.planning.solvers.blas import single_threaded_blas
 from jpong_model.planning.solvers.certificate import certified
 from jpong_model.planning.solvers.column_generation.search import solve_by_column_generation
@@ -16,11 +17,12 @@ from jpong_model.planning.solvers.errors import ConflictError, InfeasibleError, 
 from jpong_model.planning.solvers.highs import own_scheduler
 from jpong_model.planning.solvers.monolithic.with_highs import solve_with_highs
 from jpong_model.planning.solvers.presolve import Presolved, merge_parallel_columns, remove_fixed_columns, trim
-from jpong_model.planning.solvers.program import MASTER, Column, Program, Row, Solution
+from jpong_model.planning.solvers.program import MASTER, Column, Program, Solution
 from jpong_model.planning.solvers.progress import Monitor
 from jpong_model.planning.solvers.tuning import MonolithicTuning, Tuning
 
 _RESCALED = "HiGHS took the model for infeasible, though it is not, so it is solved again on a smaller scale."
+_TAKEN_OVER = "Benders decomposition converged slowly, so the interior point method takes over."
 
 
 @own_scheduler()
@@ -49,23 +51,6 @@ def solve_operation(program: Program, gap: float, threads: int | None, tuning: T
     return certified(program, _postsolved(program, presolved, found), gap)
 
 
-class Algorithm(Enum):
-    MONOLITHIC = auto()
-    BENDERS = auto()
-    INTERIOR_POINT = auto()
-
-
-def algorithm_for(program: Program, settings: SolveSettings, tuning: Tuning) -> Algorithm:
-    """Benders' iterations multiply with the places that investments can move between, and with stored energy."""
-    tiny = settings.method == "auto" and program.matrix.shape[0] <= tuning.monolithic.tiny_rows
-    if settings.solver != "highs" or settings.method == "whole" or tiny or not is_decomposable(program):
-        return Algorithm.MONOLITHIC
-    rows, columns = program.rows, program.columns
-    carries = (columns.is_state | (columns.kind == Column.LINKING)).any()
-    balances = len(np.unique(rows.series[rows.are(Row.PRICED) & (rows.lower == rows.upper)]))
-    return Algorithm.INTERIOR_POINT if carries or balances > tuning.interior_point.from_balances else Algorithm.BENDERS
-
-
 def _is_large_milp(program: Program, tuning: MonolithicTuning) -> bool:
     return bool(program.columns.integer.any()) and program.matrix.shape[0] > tuning.largest_milp_rows
 
@@ -89,13 +74,21 @@ def _solve_or_explain(presolved: Presolved, settings: SolveSettings, monitor: Mo
             return solve_with_gurobi(program, settings.gap, threads, monitor)
         return solve_with_highs(program, settings.gap, threads, monitor, tuning.monolithic, note, feasible)
 
+    def may_abandon() -> bool:
+        return may_fall_back and interior_point_can_take_over(program, monitor, tuning.choice)
+
     def decomposed() -> Solution:
+        note = ""
         if algorithm is Algorithm.BENDERS:
-            return solve_by_benders(program, settings.gap, threads, monitor, tuning.benders)
+            try:
+                return solve_by_benders(program, settings.gap, threads, monitor, tuning.benders, may_abandon)
+            except SlowStartError:
+                monitor.tell(note := _TAKEN_OVER)
         # Importing numba would slow every other plan's start.
         from jpong_model.planning.solvers.interior_point.branch_and_bound import solve_by_interior_point
 
-        return solve_by_interior_point(program, settings.gap, threads, monitor, tuning.interior_point)
+        found = solve_by_interior_point(program, settings.gap, threads, monitor, tuning.interior_point)
+        return replace(found, note=note)
 
     note = "The decomposition stalled, so the model is solved monolithically."
     try:

@@ -45,9 +45,8 @@ class Subproblem:
         self.rows, self.program, self.on_parameters = rows[kept], own.with_rows(kept), on_parameters[kept]
 
         columns = self.program.columns
-        self._model = highs.new_model(
-            columns.cost, columns.lower, columns.upper, threads=1, presolve="off", simplex_scale_strategy=0, **options
-        )
+        self._options = {"threads": 1, "presolve": "off", "simplex_scale_strategy": 0} | options
+        self._model = highs.new_model(columns.cost, columns.lower, columns.upper, **self._options)
         self._cost, self._matrix = columns.cost, self.program.matrix
         self._lower, self._upper = self.program.rows.lower.copy(), self.program.rows.upper.copy()
         # Each row's place in HiGHS, and that of its slack above and below; -1 for none.
@@ -119,6 +118,10 @@ class Subproblem:
         duals = np.append(np.where(np.isfinite(limit), duals[:own], 0.0), duals[own:])
         constant, slope = self._bounds.least(self.program.columns.cost - duals @ self._matrix)
         return constant + float(duals[:own] @ np.nan_to_num(limit)), slope - duals[:own] @ self.on_parameters
+
+    def compact(self) -> None:
+        """Free most of its memory until the next solve. The edge weights are lost, so Devex's are used from then on."""
+        self._model = highs.compacted(self._model, **self._options | {"simplex_dual_edge_weight_strategy": highs.DEVEX})
 
     def start_from(self, other: "Subproblem") -> None:
         """Take over the basis of a subproblem of the same shape."""

@@ -8,6 +8,17 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
+class ChoiceTuning:
+    """Between Benders decomposition and the interior point method. A *balance* is a zone or a gas node."""
+
+    few_balances: int = 12  # up to which Benders decomposition is about as fast, however few the periods
+    many_balances: int = 45  # beyond which it is far slower, however many
+    balances_per_period: float = 1.5  # in between, beyond which it is slower
+    take_over_rows: int = 2_000_000  # up to which the interior point method takes over after a slow start
+    take_over_time: float = 4.0  # times the time spent, which must be left of a limit
+
+
+@dataclass(frozen=True)
 class MonolithicTuning:
     tiny_rows: int = 3_000  # up to which `auto` does not decompose
     simplex_rows: int = 8_000  # beyond which the interior point method is faster
@@ -20,6 +31,7 @@ class MonolithicTuning:
 class BendersTuning:
     # Subproblems
     most_blocks: int = 200  # beyond which neighbouring days share a subproblem: the master slows steeply with them
+    compact_from: int = 60  # periods, beyond which a subproblem keeps only its model and basis between solves
     lazy_batch: int = 50  # violated lazy rows loaded at once, times the square of the attempt; 0 loads all
     first_penalty: float = 300.0  # on a unit of an elastic row: a few times the yearly cost of a GW of peaking plant
     rigid_markup: float = 100.0  # on that, for a row that was not declared elastic
@@ -51,6 +63,7 @@ class BendersTuning:
     patience: int = 8  # iterations without progress, after which every other step is whole, and boxes widen
     widening: float = 3.0  # for each such run
     stalled_iterations: tuple[int, int] = (200, 800)  # with and without an incumbent
+    slow_root: tuple[int, float] = (20, 0.1)  # an iteration, and the relative gap that by then foretells hundreds more
     closing_iterations: int = 4  # mean iterations before a time limit at which to stop, and make a plan of the last
 
     # Dual stabilisation boxes
@@ -110,7 +123,6 @@ class BendersTuning:
 
 @dataclass(frozen=True)
 class InteriorPointTuning:
-    from_balances: int = 45  # zones and gas nodes, beyond which Benders decomposition is far slower
     first_barrier: float = 10.0  # the product of each slack and its dual at the start
     first_slack: float = 10.0
     barrier_weight: float = 0.1  # of a column's bounds, for each of its entries
@@ -154,6 +166,7 @@ class ColumnGenerationTuning:
 
 @dataclass(frozen=True)
 class Tuning:
+    choice: ChoiceTuning = ChoiceTuning()
     monolithic: MonolithicTuning = MonolithicTuning()
     benders: BendersTuning = BendersTuning()
     interior_point: InteriorPointTuning = InteriorPointTuning()

@@ -2,6 +2,7 @@
 
 import heapq
 import itertools
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
@@ -25,10 +26,17 @@ def is_decomposable(program: Program) -> bool:
     return bool(((integers.period == MASTER) & (integers.lower >= 0) & (integers.upper <= 1)).all())
 
 
-def solve_by_benders(program: Program, gap: float, threads: int, monitor: Monitor, tuning: BendersTuning) -> Solution:
+def solve_by_benders(
+    program: Program,
+    gap: float,
+    threads: int,
+    monitor: Monitor,
+    tuning: BendersTuning,
+    may_abandon: Callable[[], bool] = lambda: False,
+) -> Solution:
     with ThreadPoolExecutor(threads) as workers:
         benders = Decomposition(program, workers, tuning)
-        return Tree(benders, MonitoredIncumbent(program, gap, monitor, tuning)).search()
+        return Tree(benders, MonitoredIncumbent(program, gap, monitor, tuning)).search(may_abandon)
 
 
 @dataclass(order=True)
@@ -55,10 +63,10 @@ class Tree:
         self._loop_key = b""
         self._loop = CuttingPlanes(benders, incumbent, self._columns.lower, self._columns.upper)
 
-    def search(self) -> Solution:
+    def search(self, may_abandon: Callable[[], bool] = lambda: False) -> Solution:
         benders, incumbent, columns, root, status = self._benders, self._incumbent, self._columns, self._loop, "optimal"
         try:
-            root.solve_root()
+            root.solve_root(may_abandon)
             if columns.integer.any() and incumbent.bound < incumbent.cutoff:
                 incumbent.at_root = False
                 self._branch()

@@ -1,5 +1,6 @@
 """The cutting-plane loop of one node: Benders iterations until its bound and its best combination have met."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,10 @@ from jpong_model.planning.solvers.benders.master import MasterSolution
 from jpong_model.planning.solvers.benders.primal_recovery import HARD, Combination, IteratePool
 from jpong_model.planning.solvers.presolve import trim
 from jpong_model.planning.solvers.program import MASTER, Column
+
+
+class SlowStartError(Exception):
+    """The first iterations have closed so little of the gap that hundreds more would follow."""
 
 
 class CuttingPlanes:
@@ -28,8 +33,11 @@ class CuttingPlanes:
         self._gap = self._least_gap = self._recovered_at = np.inf
         self._highest_bound = -np.inf
 
-    def solve_root(self) -> None:
-        """Solve the linear relaxation: to the end if that is the whole task, else until branching is worth starting."""
+    def solve_root(self, may_abandon: Callable[[], bool]) -> None:
+        """Solve the linear relaxation: to the end if that is the whole task, else until branching is worth starting.
+
+        Raises `SlowStartError` if the gap closes slowly and the caller has another method.
+        """
         incumbent, tuning, branching = self._incumbent, self._tuning, self._benders.parameters.integer.any()
         self._best = self._benders.start(self._pool)
         while True:
@@ -38,6 +46,10 @@ class CuttingPlanes:
             if incumbent.bound >= incumbent.cutoff:
                 return
             self._judge(solution)
+            iteration, wide_gap = tuning.slow_root
+            slow = self._benders.iterations == iteration and self._least_gap > wide_gap * abs(incumbent.bound)
+            if slow and may_abandon():
+                raise SlowStartError
             if branching and (self._gap < tuning.root_gap * incumbent.tolerance or self._idle > 3 * tuning.patience):
                 return
             if not branching and self._worth_recovering():

@@ -39,7 +39,7 @@ class BendersSubproblem(Subproblem):
 
     def __init__(self, blocks: Blocks, block: int, tuning: BendersTuning) -> None:
         super().__init__(blocks, blocks.periods(block), tuning.lazy_batch)
-        self._tuning = tuning
+        self._tuning, self._compacts = tuning, blocks.period_count > tuning.compact_from
         self._elastic, self._priced = (
             np.flatnonzero(self.program.rows.are(kind)) for kind in (Row.ELASTIC, Row.PRICED)
         )
@@ -87,6 +87,8 @@ class BendersSubproblem(Subproblem):
                 self._rigid, self._tuning.rigid_markup * penalty, self._tuning.rigid_markup * penalty
             ):
                 raise StalledError("HiGHS could not solve a subproblem.")
+        if self._compacts:
+            self.compact()
         duals = found.duals.copy()
         duals[self._budgets] = np.clip(duals[self._budgets], -box.buy, -box.sell)
         cut = Cut(*self.dual_bound(duals), duals[self._budgets], duals[self._priced])

@@ -1,0 +1,47 @@
+"""Which algorithm suits a program. `benchmarks/methods.py` times the choice against the alternatives."""
+
+from enum import Enum, auto
+
+import numpy as np
+
+from jpong_model.planning.options import SolveSettings
+from jpong_model.planning.solvers.benders.branch_and_cut import is_decomposable
+from jpong_model.planning.solvers.program import Column, Program, Row
+from jpong_model.planning.solvers.progress import Monitor
+from jpong_model.planning.solvers.tuning import ChoiceTuning, Tuning
+
+
+class Algorithm(Enum):
+    MONOLITHIC = auto()
+    BENDERS = auto()
+    INTERIOR_POINT = auto()
+
+
+def algorithm_for(program: Program, settings: SolveSettings, tuning: Tuning, searches: int = 1) -> Algorithm:
+    """Benders' iterations multiply with the places that investments can move between, and with stored energy.
+
+    They fall as more periods give cuts, and one set of cuts serves any number of `searches` of the same model.
+    """
+    choice, columns = tuning.choice, program.columns
+    tiny = settings.method == "auto" and program.matrix.shape[0] <= tuning.monolithic.tiny_rows
+    if settings.solver != "highs" or settings.method == "whole" or tiny or not is_decomposable(program):
+        return Algorithm.MONOLITHIC
+    carries, most = (columns.is_state | (columns.kind == Column.LINKING)).any(), float(choice.many_balances)
+    if settings.method == "auto" and searches == 1:
+        most = min(most, max(choice.few_balances, choice.balances_per_period * (columns.period.max() + 1)))
+    return Algorithm.INTERIOR_POINT if carries or _balance_count(program) > most else Algorithm.BENDERS
+
+
+def interior_point_can_take_over(program: Program, monitor: Monitor, choice: ChoiceTuning) -> bool:
+    """From a Benders decomposition that has started slowly, which the shape does not always foretell."""
+    return (
+        program.matrix.shape[0] <= choice.take_over_rows
+        and _balance_count(program) > choice.few_balances
+        and monitor.seconds_left > choice.take_over_time * monitor.seconds
+    )
+
+
+def _balance_count(program: Program) -> int:
+    """Zones and gas nodes."""
+    rows = program.rows
+    return len(np.unique(rows.series[rows.are(Row.PRICED) & (rows.lower == rows.upper)]))
