@@ -87,6 +87,13 @@ def test_a_middling_region_goes_to_benders_decomposition_if_its_cuts_will_pay(da
     assert algorithm_for(program, SolveSettings(method=method), Tuning(), searches) is algorithm
 
 
+def test_more_weather_years_do_not_make_a_region_wider():
+    region = random_problem(zones=6, gas_nodes=0, days=2)
+    years = tuple(replace(region.years[0], name=str(year)) for year in range(2001, 2011))
+    program = assemble(formulate(replace(region, years=years)))
+    assert algorithm_for(program, SolveSettings(), Tuning()) is Algorithm.BENDERS
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(("seed", "gas_nodes", "relax"), [(11, 0, True), (12, 2, False)])
 def test_both_methods_agree_with_an_import_node(seed, gas_nodes, relax):

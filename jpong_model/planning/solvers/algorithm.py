@@ -6,7 +6,7 @@ import numpy as np
 
 from jpong_model.planning.options import SolveSettings
 from jpong_model.planning.solvers.benders.branch_and_cut import is_decomposable
-from jpong_model.planning.solvers.program import Column, Program, Row
+from jpong_model.planning.solvers.program import MASTER, Column, Program, Row, per_row
 from jpong_model.planning.solvers.progress import Monitor
 from jpong_model.planning.solvers.tuning import ChoiceTuning, Tuning
 
@@ -42,6 +42,9 @@ def interior_point_can_take_over(program: Program, monitor: Monitor, choice: Cho
 
 
 def _balance_count(program: Program) -> int:
-    """Zones and gas nodes."""
+    """Zones and gas nodes. They are counted in the first period, since each weather year states them again."""
     rows = program.rows
-    return len(np.unique(rows.series[rows.are(Row.PRICED) & (rows.lower == rows.upper)]))
+    balances = np.flatnonzero(rows.are(Row.PRICED) & (rows.lower == rows.upper))
+    matrix = program.matrix[balances]
+    period = per_row(matrix, program.columns.period[matrix.indices], np.maximum, MASTER)
+    return len(np.unique(rows.series[balances[period == 0]]))
