@@ -153,7 +153,9 @@ def _with_rows_summed(
     target, weight = np.arange(height), np.ones(height)
     target[rows], weight[rows] = into, weights
     left = np.flatnonzero(target == np.arange(height))
-    summing = sp.csr_array((weight, (np.searchsorted(left, target), np.arange(height))), (len(left), height))
+    # SciPy would carry 64-bit indices into the product, and from there into every subproblem.
+    entries = np.searchsorted(left, target).astype(np.int32), np.arange(height, dtype=np.int32)
+    summing = sp.csr_array((weight, entries), (len(left), height))
     matrix = summing @ program.matrix
     matrix.sort_indices()
     limits = replace(program.rows.take(left), upper=summing @ program.rows.upper)

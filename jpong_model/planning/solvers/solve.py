@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from jpong_model.planning.memory import release_freed_memory
 from jpong_model.planning.options import SolveSettings
 from jpong_model.planning.solvers.algorithm import Algorithm, algorithm_for, interior_point_can_take_over
 from jpong_model.planning.solvers.benders.branch_and_cut import solve_by_benders
@@ -30,6 +31,7 @@ _TAKEN_OVER = "Benders decomposition converged slowly, so the interior point met
 def solve_plan(program: Program, settings: SolveSettings, monitor: Monitor, tuning: Tuning) -> Solution:
     """Chooses investments and operation. Raises a `RowsError` if rows conflict, or if the answer violates any."""
     presolved = merge_parallel_columns(program)
+    release_freed_memory()
     found = _postsolved(program, presolved, _solve_or_explain(presolved, settings, monitor, tuning))
     return certified(program, found, settings.gap)
 

@@ -171,7 +171,7 @@ class _VariableBounds:
         self._slope.data /= -np.repeat(entries.data, np.diff(self._slope.indptr))
         self._slope_t, self._fixed = self._slope.T, (columns.lower, columns.upper)
         self.columns = np.unique(self._column).astype(np.int32)
-        self._binding = np.full((2, len(columns.lower)), -1)
+        self._binding = np.full((2, len(columns.lower)), -1, dtype=np.int32)
 
     def at(self, parameters: np.ndarray) -> list[np.ndarray]:
         values, bounds = self._constant + self._slope @ parameters, []

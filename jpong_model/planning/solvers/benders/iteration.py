@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse.linalg import norm
 
+from jpong_model.planning.memory import release_freed_memory
 from jpong_model.planning.solvers.benders.budgets import LinkingConstraints
 from jpong_model.planning.solvers.benders.critical_blocks import CriticalBlocks
 from jpong_model.planning.solvers.benders.feasibility_cuts import SeasonalLevels
@@ -137,6 +138,8 @@ class Decomposition:
         self._add_cuts(found)
         self.iterations += 1
         pool.add(trial.values)
+        if self.blocks.period_count > self.tuning.compact_from:
+            release_freed_memory()
 
     def combine(self, pool: IteratePool, widening: float) -> Combination:
         active = self.links.active
