@@ -9,10 +9,13 @@ building its model, but not reading the file or the solution. A ratio above 1 me
 
 import argparse
 import logging
+import math
+import multiprocessing
 import time
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +23,8 @@ from benchmarks.plans import Job, problem_of, show
 from jpong_assets.config.home import core_count
 from jpong_model.export.constraints import pypsa_constraints
 from jpong_model.export.network import pypsa_network
+from jpong_model.planning.components.assembly import assemble
+from jpong_model.planning.components.build import formulate
 from jpong_model.planning.options import SolveSettings
 from jpong_model.planning.plan import make_plan
 from jpong_model.planning.problem import PlanProblem
@@ -47,26 +52,52 @@ def highs_settings(integer: bool, gap: float) -> Iterator[tuple[str, dict[str, A
         yield algorithm, options
 
 
-def time_pypsa(
-    problem: PlanProblem, settings: SolveSettings, clock: Callable[[], float], bounds: tuple[float, float]
-) -> tuple[float, float, str, float]:
-    """The time to build, and of the best setting its time, name and cost. A cost outside `bounds` does not count."""
+def solve_in_pypsa(
+    problem: PlanProblem, settings: SolveSettings, options: dict[str, Any], clock: Callable[[], float], pipe: Connection
+) -> None:
+    """Sends the time to build; then the time to solve and the cost, which is NaN unless it is optimal."""
+    silence()
+    # Pays for what is loaded on first use.
+    pypsa_network(random_problem(zones=1, gas_nodes=0, days=1)).optimize.create_model(include_objective_constant=False)
     network = pypsa_network(problem, relax=settings.relax)
     start = clock()
     model = network.optimize.create_model(include_objective_constant=False)
     pypsa_constraints(network, network.snapshots)
-    built, limit = clock() - start, float(settings.time_limit_seconds or 0)
+    pipe.send(clock() - start)
+    start = clock()
+    common = {"threads": settings.threads, "output_flag": False}
+    _, condition = model.solve("highs", io_api="direct", set_names=False, **common, **options)
+    pipe.send((clock() - start, model.objective.value if condition == "optimal" else float("nan")))
+
+
+def time_pypsa(
+    problem: PlanProblem, settings: SolveSettings, clock: Callable[[], float], bounds: tuple[float, float]
+) -> tuple[float, float, str, float]:
+    """The time to build, and of the best setting its time, name and cost. A cost outside `bounds` does not count."""
+    limit, built = float(settings.time_limit_seconds or 0), float("inf")
     best = (float("inf"), "none in time", float("nan"))
-    for name, options in highs_settings(len(model.integers) > 0, settings.gap):
-        start, began = clock(), time.perf_counter()
-        common = {"threads": settings.threads, "time_limit": limit, "output_flag": False}
-        _, condition = model.solve("highs", io_api="direct", set_names=False, **common, **options)
-        if condition == "optimal" and bounds[0] <= model.objective.value <= bounds[1]:
-            best = min(best, (clock() - start, name, model.objective.value))
+    integer = not settings.relax and assemble(formulate(problem, integer=True)).columns.integer.any()
+    spawning = multiprocessing.get_context("spawn")
+    for name, options in highs_settings(integer, settings.gap):
+        # In a process that can be ended, since HiGHS passes its own time limit by minutes.
+        answers, pipe = spawning.Pipe(duplex=False)
+        process = spawning.Process(target=solve_in_pypsa, args=(problem, settings, options, clock, pipe))
+        process.start()
+        pipe.close()
+        built, began = min(built, answers.recv()), time.perf_counter()
+        seconds, cost = answers.recv() if answers.poll(limit) else (limit, float("nan"))
+        process.kill()
+        if bounds[0] <= cost <= bounds[1]:
+            best = min(best, (seconds, name, cost))
             limit = min(limit, _PATIENCE * (time.perf_counter() - began))
-        elif condition == "optimal":
-            print(f"{name} gave {model.objective.value:,.0f}, outside our {bounds[0]:,.0f} to {bounds[1]:,.0f}.")
+        elif not math.isnan(cost):
+            print(f"{name} gave {cost:,.0f}, outside our {bounds[0]:,.0f} to {bounds[1]:,.0f}.")
     return built, *best
+
+
+def silence() -> None:
+    logging.disable(logging.WARNING)
+    warnings.simplefilter("ignore", FutureWarning)
 
 
 def compare(problem: PlanProblem, settings: SolveSettings, clock: Callable[[], float]) -> dict[str, Any]:
@@ -102,9 +133,9 @@ def main() -> None:
     parser.add_argument("--gap", type=float, default=0.01)
     parser.add_argument("--time-limit-seconds", type=float, default=120, help="of each solve")
     parser.add_argument("--cpu", action="store_true", help="count CPU seconds on one thread, for a busy machine")
+    parser.add_argument("--carry-over", action=argparse.BooleanOptionalAction, help="only with it, or only without")
     asked = parser.parse_args()
-    logging.disable(logging.WARNING)
-    warnings.simplefilter("ignore", FutureWarning)
+    silence()
     clock, threads = (time.process_time, 1) if asked.cpu else (time.perf_counter, core_count())
     settings = SolveSettings(
         gap=asked.gap, relax=asked.relax, time_limit_seconds=asked.time_limit_seconds, threads=threads
@@ -115,12 +146,14 @@ def main() -> None:
     }
     if asked.study:
         problems["17, New England"] = problem_of(Job("New England", days=asked.days), asked.study)
-    compare(random_problem(zones=1, gas_nodes=0, days=1), settings, clock)  # pays for what is loaded on first use
+    # Pays for what is loaded on first use.
+    make_plan(problem_of(Job("", zones=1, days=2, carry_over=True), asked.study), SolveSettings(method="decomposition"))
+    variants = (False, True) if asked.carry_over is None else (asked.carry_over,)
     for number, (label, problem) in enumerate(problems.items()):
-        for carries in (False, True):
+        for carries in variants:
             case = replace(problem, options=problem.options.model_copy(update={"storage_carry_over": carries}))
             row = {"Zones": label, "Days": asked.days, "Carry-over": "yes" if carries else "no"}
-            show(row | compare(case, settings, clock), header=not (number or carries))
+            show(row | compare(case, settings, clock), header=not number and carries == variants[0])
 
 
 if __name__ == "__main__":
