@@ -79,7 +79,7 @@ def test_the_methods_agree_on_a_battery_and_a_seasonal_store():
     options = PlanOptions(storage_carry_over=True, long_duration_storage=True)
     region = random_problem(zones=1, gas_nodes=0, days=365, options=options)
     plans = [
-        solved(region, 0.01, Tuning(MonolithicTuning(crossover_rows=0)), method=method)
+        solved(region, 0.01, Tuning(monolithic=MonolithicTuning(crossover_rows=0)), method=method)
         for method in ("whole", "decomposition")
     ]
     assert max(plan.summary["lower_bound_usd"] for plan in plans) <= min(plan.objective for plan in plans)
