@@ -329,7 +329,7 @@ def test_one_zone_with_a_battery_and_a_seasonal_store_is_planned_on_every_hour()
         ],
         options={"long_duration_storage": True, "storage_carry_over": True},
     )
-    plan = solved(region, 0.001, Tuning(MonolithicTuning(crossover_rows=0)), method="whole")
+    plan = solved(region, 0.001, Tuning(monolithic=MonolithicTuning(crossover_rows=0)), method="whole")
     assert plan.capacity("hydrogen", "storage_mwh") == pytest.approx(165 * 24 * mw, rel=0.01)
     assert plan.capacity("solar") == pytest.approx(mw * (2 + 2 * 165 * 24 / (200 * 12)), rel=0.01)
 
