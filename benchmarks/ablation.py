@@ -1,6 +1,6 @@
 """Switches off each heuristic of the solvers in turn, and compares CPU time and iterations with all of them on.
 
-    python -m benchmarks.ablation --study DIR [plans] [robust] [stress] [today] [--only REGEX] [--plans 10]
+    python -m benchmarks.ablation --study DIR [plans] [year] [robust] [stress] [today] [--only REGEX] [--plans 10]
 
 A plan that takes twice as long as with everything on is stopped there, and its row is marked with ">". A heuristic
 that has clearly paid on two plans or more is not tried on the rest.
@@ -49,6 +49,7 @@ BENDERS: dict[str, dict[str, Any]] = {
     "rounding cheap binaries": {"branching_cost": 0},
     "rising prices in a repair": {"modest_sweeps": 0},
     "partial iterations": {"partial_iterations": 0},  # which only the robust plan has
+    "shared cuts": {"sharing_periods": (0, 0)},  # which only the plans on 365 days have
     "gas cut sets": {},
 }
 COLUMN_GENERATION: dict[str, dict[str, Any]] = {
@@ -94,6 +95,11 @@ def _benders_runs(problem: PlanProblem) -> Iterator[tuple[str, Run]]:
 def plan_runs(asked: argparse.Namespace) -> Iterator[tuple[str, Run]]:
     for year, case in SUITE[asked.first : asked.plans]:
         yield from _benders_runs(problem_of(Job("", year, case), asked.study))
+
+
+def year_runs(asked: argparse.Namespace) -> Iterator[tuple[str, Run]]:
+    for year, case in SUITE[asked.first : asked.plans]:
+        yield from _benders_runs(problem_of(Job("", year, case, days=365), asked.study))
 
 
 def robust_runs(asked: argparse.Namespace) -> Iterator[tuple[str, Run]]:
@@ -157,9 +163,9 @@ def main() -> None:
     parser.add_argument("--plans", type=int, default=len(SUITE), help="stop before this plan of the suite")
     parser.add_argument("--years", default="2003,2016", help="that the first plan is operated through")
     asked = parser.parse_args()
+    runs = {"plans": plan_runs, "year": year_runs, "robust": robust_runs, "stress": stress_runs, "today": today_runs}
     for section in asked.sections:
-        runs = {"plans": plan_runs, "robust": robust_runs, "stress": stress_runs, "today": today_runs}[section]
-        compare(runs(asked), asked.only)
+        compare(runs[section](asked), asked.only)
 
 
 if __name__ == "__main__":

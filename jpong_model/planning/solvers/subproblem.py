@@ -11,9 +11,8 @@ import scipy.sparse as sp
 
 from jpong_model.planning.solvers import highs
 from jpong_model.planning.solvers.blocks import Blocks, part
-from jpong_model.planning.solvers.program import Program, Row, activity_range
-
-_TIE = 1e-7
+from jpong_model.planning.solvers.program import Program, Row
+from jpong_model.planning.solvers.variable_bounds import VariableBounds
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ class Subproblem:
         wide = whole.matrix[rows]
         own = Program(part(wide, self.columns), whole.rows.take(rows), whole.columns.take(self.columns))
         on_parameters = part(wide, blocks.parameters)
-        self._bounds = _VariableBounds(
+        self._bounds = VariableBounds(
             own, on_parameters, whole.columns.lower[blocks.parameters], whole.columns.upper[blocks.parameters]
         )
         kept = ~self._bounds.is_bound
@@ -107,16 +106,17 @@ class Subproblem:
         # Position -1 reads the zero at the end.
         return Optimum(values, np.append(duals, 0.0)[self._position], np.append(solved, 0.0)[self._slacks].max(axis=0))
 
-    def dual_bound(self, duals: np.ndarray) -> tuple[float, np.ndarray]:
+    def dual_bound(self, duals: np.ndarray, rounding: float = np.inf) -> tuple[float, np.ndarray]:
         """The Lagrangian bound of these multipliers, as a constant and a slope in the parameters.
 
         It is taken on the true rows, so no slack, penalty or unloaded row can falsify it. The caller adds the added
-        rows' multipliers times their limits.
+        rows' multipliers times their limits. An optimal basis leaves only rounding toward an infinite bound; for other
+        multipliers, say how much `rounding` may be.
         """
         rows, own = self.program.rows, len(self.rows)
         limit = np.where(duals[:own] > 0, rows.lower, rows.upper)
         duals = np.append(np.where(np.isfinite(limit), duals[:own], 0.0), duals[own:])
-        constant, slope = self._bounds.least(self.program.columns.cost - duals @ self._matrix)
+        constant, slope = self._bounds.least(self.program.columns.cost - duals @ self._matrix, rounding)
         return constant + float(duals[:own] @ np.nan_to_num(limit)), slope - duals[:own] @ self.on_parameters
 
     def compact(self) -> None:
@@ -124,8 +124,11 @@ class Subproblem:
         self._model = highs.compacted(self._model, **self._options | {"simplex_dual_edge_weight_strategy": highs.DEVEX})
 
     def start_from(self, other: "Subproblem") -> None:
-        """Take over the basis of a subproblem of the same shape."""
-        if self._matrix.shape == other._matrix.shape:
+        """Take over the basis of a subproblem of the same shape, with the lazy rows that it has loaded since."""
+        loaded = self._position >= 0
+        if self._matrix.shape == other._matrix.shape and (self._position == other._position)[loaded].all():
+            if len(lacking := np.flatnonzero(~loaded & (other._position >= 0))):
+                self._load(lacking[np.argsort(other._position[lacking])])
             self._model.setBasis(other._model.getBasis())
 
     def start_from_parts(self, parts: Sequence["Subproblem"]) -> None:
@@ -151,46 +154,3 @@ class Subproblem:
         if len(violated):
             self._load(np.sort(violated[np.argsort(-violation[violated], kind="stable")[:most]]))
         return bool(len(violated))
-
-
-class _VariableBounds:
-    """Rows such as output <= capacity, applied as column bounds that move with the parameters.
-
-    Only rows that an idle column keeps at any parameters are taken, so two bounds can never cross.
-    """
-
-    def __init__(self, own: Program, on_parameters: sp.csr_array, lower: np.ndarray, upper: np.ndarray) -> None:
-        rows, columns = own.rows, own.columns
-        idle = own.matrix @ np.clip(0.0, columns.lower, columns.upper) + activity_range(on_parameters, lower, upper)[1]
-        single = (np.diff(own.matrix.indptr) == 1) & np.isinf(rows.lower) & (rows.kind == Row.PLAIN)
-        self.is_bound = single & (idle <= rows.upper) & (len(lower) > 0)
-        entries = own.matrix[self.is_bound]
-        self._column, self._is_upper = entries.indices, entries.data > 0
-        self._constant = rows.upper[self.is_bound] / entries.data
-        self._slope = on_parameters[self.is_bound]
-        self._slope.data /= -np.repeat(entries.data, np.diff(self._slope.indptr))
-        self._slope_t, self._fixed = self._slope.T, (columns.lower, columns.upper)
-        self.columns = np.unique(self._column).astype(np.int32)
-        self._binding = np.full((2, len(columns.lower)), -1, dtype=np.int32)
-
-    def at(self, parameters: np.ndarray) -> list[np.ndarray]:
-        values, bounds = self._constant + self._slope @ parameters, []
-        for side, sign in enumerate((-1.0, 1.0)):
-            rows, tightest = np.flatnonzero(self._is_upper == side), sign * self._fixed[side]
-            np.minimum.at(tightest, self._column[rows], sign * values[rows])
-            # Of rows that tie, the last stated is always the one credited, which keeps cuts alike.
-            rows = rows[sign * values[rows] <= tightest[self._column[rows]] + _TIE]
-            self._binding[side] = -1
-            self._binding[side, self._column[rows]] = rows
-            bounds.append(sign * tightest)
-        return [bounds[0], np.maximum(*bounds)]
-
-    def least(self, reduced_cost: np.ndarray) -> tuple[float, np.ndarray]:
-        """The least of `reduced_cost @ x` within the last bounds: a constant, and a slope in the parameters."""
-        row = np.where(reduced_cost < 0, self._binding[1], self._binding[0])
-        fixed = np.where(reduced_cost < 0, self._fixed[1], self._fixed[0])
-        # Toward an infinite bound, an optimal basis leaves only rounding.
-        at_fixed = (row < 0) & np.isfinite(fixed)
-        weights = np.zeros(len(self._constant))
-        weights[row[row >= 0]] = reduced_cost[row >= 0]
-        return float(reduced_cost[at_fixed] @ fixed[at_fixed] + weights @ self._constant), self._slope_t @ weights

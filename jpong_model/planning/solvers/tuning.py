@@ -4,7 +4,7 @@ Costs are in million dollars. A *tolerance* is the gap asked for, as a cost. `be
 heuristic off in turn. Numerical tolerances and stand-ins for infinity are not tuned, and stay beside their code.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,16 @@ class BendersTuning:
     error_memory: float = 0.7  # the weight of earlier iterations in choosing them
     partial_error: float = 0.05  # of the gain that the master predicts: cuts that add less end the partial iterations
     partial_step: float = 0.3  # the least step, since the trial points are then safer
+
+    # Cuts shared between periods that are alike
+    sharing_periods: tuple[int, int] = (100, 800)  # between which they are: beyond, a block is too many days to fit
+    sharing_columns: int = 4_000  # of a period, below which solving it is cheaper than the larger master
+    shared_duals: int = 6  # the latest solutions kept, for each block
+    shared_gain: float = 0.05  # of the gap, up to `far_gap`: the least that a round of shared cuts must add,
+    shared_gain_rise: float = 6.0  # times this for each round before it in the same solve of the master
+    shared_gain_share: float = 0.95  # of what all of them would add, after which the rest are left out
+    sampled_iterations: int = 15  # at the start. It is odd, so that every block is in one sample
+    sampled_step: float = 0.4
 
     # In-out separation
     least_step: float = 0.2  # from the stability centre toward the master's solution
@@ -88,6 +98,7 @@ class BendersTuning:
     interior_point_from: int = 50  # blocks and linking constraints, beyond which a warm simplex can take minutes
     wide_master_columns: int = 2_000  # from which IPX takes over once the simplex method has made so many pivots:
     master_pivots: tuple[int, int] = (2_500, 400)  # at most; and fewer, if it did not finish the last time
+    master_scaling: int = 2  # HiGHS's `simplex_scale_strategy`
     tight_budget_ranges: bool = True  # by a small linear program for each block
 
     # Primal recovery
@@ -101,11 +112,13 @@ class BendersTuning:
     widest_margin: float = 2e-3  # by which a feasibility cut is mended beyond its limit
 
     # Branch and cut, in tolerances
-    root_gap: float = 1.5  # at which branching starts
+    root_gap: float = 1.5  # at which branching starts,
+    root_iterations: int = 0  # but not before so many iterations
     node_gap: float = 0.4  # at which a node's iterates are made into a plan
     branching_cost: float = 0.1  # from which a binary is branched on; cheaper ones are rounded up
     dive: bool = True
     dive_rise: float = 0.05  # of the bound, from which the dive also tries leaving the binary at 0
+    dive_rise_if_used: float = 0.05  # the same, if the relaxation builds over a tenth of it
     dive_saving: float = 0.2  # and does so if that costs this share of the rise: the cuts flatter doing without
     dive_leeway: float = 3.0  # how far the first node's bound may rise above the lowest open one
     node_leeway: float = 0.7  # and a later node's, while subproblems are solved
@@ -119,6 +132,24 @@ class BendersTuning:
     slacks_for_a_quantity: float = 100.0  # so the whole slack is spent on a hundredth of it, but not on less
     bounding_markup: float = 100.0  # on the objective's prices, when only its bound is wanted
     overspending: float = 1e5  # the price of passing the budget: above what the objective could gain
+
+    def with_shared_cuts(self) -> "BendersTuning":
+        """The master then knows far more, and takes about as long as the subproblems."""
+        return replace(
+            self,
+            most_blocks=400,  # one day's duals fit another far better than two days' do
+            partial_from=0,
+            critical_share=0.04,
+            idle_iterations=3,  # here each solve of the master counts as one
+            purge_interval=1,
+            pool_size=3_000,
+            wide_master_columns=10**9,  # with so few cuts loaded, IPX is slower
+            master_scaling=0,
+            root_gap=1.0,  # an iteration raises the bound sooner than branching does
+            root_iterations=3,  # samples alone undervalue pipelines
+            node_gap=0.5,
+            dive_rise_if_used=0.4,  # a network that is short of gas on many days shows only after several iterations
+        )
 
 
 @dataclass(frozen=True)

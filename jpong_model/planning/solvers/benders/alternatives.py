@@ -70,7 +70,8 @@ class _Search:
 
     def _solve_master(self, mga: MgaObjective, bounds: Bounds) -> MasterSolution:
         self._benders.master.set_objective(mga)
-        return self._benders.master.solve(*bounds, self._tuning.mga_gap * self._cheapest.tolerance)
+        gap = self._tuning.mga_gap * self._cheapest.tolerance / self._tuning.pool_violation
+        return self._benders.solve_master(*bounds, gap, np.inf)
 
     def _by_cuts(self, mga: MgaObjective) -> np.ndarray | None:
         """In-out separation, from the best combination within the budget toward the master's solution."""

@@ -87,7 +87,7 @@ class Tree:
         )
 
     def _solve_master(self, lower: np.ndarray, upper: np.ndarray, cutoff: float = np.inf) -> MasterSolution:
-        return self._benders.master.solve(lower, upper, self._tuning.pool_violation * self._incumbent.tolerance, cutoff)
+        return self._benders.solve_master(lower, upper, self._incumbent.tolerance, cutoff)
 
     def _branch(self) -> None:
         incumbent, columns, tuning = self._incumbent, self._columns, self._tuning
@@ -95,7 +95,7 @@ class Tree:
         costly = columns.cost > tuning.branching_cost * incumbent.tolerance
         decisive = columns.integer & (~self._benders.recovery.roundable | costly)
         if tuning.dive:
-            rise = tuning.dive_rise * incumbent.tolerance
+            rise = tuning.dive_rise * incumbent.tolerance, tuning.dive_rise_if_used * incumbent.tolerance
             bounds = dive(
                 self._solve_master, (columns.lower, columns.upper), columns.cost, decisive, rise, tuning.dive_saving
             )

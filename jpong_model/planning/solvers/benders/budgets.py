@@ -1,5 +1,7 @@
 """Linking constraints, and the budgets by which blocks share them (Jacobson, Pecci, Sepulveda, Xu and Jenkins 2024)."""
 
+from itertools import pairwise
+
 import numpy as np
 import scipy.sparse as sp
 
@@ -8,7 +10,7 @@ from jpong_model.planning.solvers.benders.stabilisation import TOKEN_PRICE, Box,
 from jpong_model.planning.solvers.benders.subproblem import BendersSubproblem
 from jpong_model.planning.solvers.blocks import Blocks, part
 from jpong_model.planning.solvers.highs import VIOLATED
-from jpong_model.planning.solvers.program import MASTER
+from jpong_model.planning.solvers.program import MASTER, activity_range
 from jpong_model.planning.solvers.tuning import BendersTuning
 
 
@@ -31,10 +33,11 @@ class LinkingConstraints:
         self.rows, limits = rows, blocks.program.rows.take(rows)
         self.matrix, self.lower, self.upper = blocks.program.matrix[rows], limits.lower, limits.upper
         self._budgets: dict[int, np.ndarray] = {}
-        # For each budget: its row, its place among the master's (-1 if not active), its usage and its range.
+        # For each budget: its row, and its place among the master's (-1 if not active).
         self.row_of, self.in_master = np.zeros((2, 0), dtype=int)
-        self._usage: list[sp.csr_array] = []
-        self._ranges = np.zeros((0, 2))
+        # By row, for each of its budgets.
+        self._usage: dict[int, sp.csr_array] = {}
+        self._ranges: dict[int, np.ndarray] = {}
         self.of_block = [np.zeros(0, dtype=int) for _ in subproblems]
         self.active = np.zeros(0, dtype=int)
         self._duals = DualEstimate(tuning)
@@ -70,21 +73,34 @@ class LinkingConstraints:
         owners = self._blocks.of_column[row.indices]
         inside = owners != MASTER
         entries = (row.data[inside], (np.searchsorted(blocks, owners[inside]), row.indices[inside]))
-        self._usage.append(usage := sp.csr_array(entries, (len(blocks), row.shape[1])))
-        for position, (block, budget) in enumerate(zip(blocks, budgets, strict=True)):
-            subproblem = self._subproblems[block]
-            own = part(usage[position : position + 1], subproblem.columns)
-            self._ranges = np.vstack([self._ranges, subproblem.add_budget(own)])
+        usage = self._usage[index] = sp.csr_array(entries, (len(blocks), row.shape[1]))
+        for block, budget, (first, last) in zip(blocks, budgets, pairwise(usage.indptr), strict=True):
+            columns = self._subproblems[block].columns
+            own = np.searchsorted(columns, usage.indices[first:last]).astype(np.int32)
+            starts = np.array([0, len(own)], dtype=np.int32)
+            self._subproblems[block].add_budget(sp.csr_array((usage.data[first:last], own, starts), (1, len(columns))))
             self.of_block[block] = np.append(self.of_block[block], budget)
         self.row_of = np.append(self.row_of, np.full(len(blocks), index))
         self.in_master = np.append(self.in_master, np.full(len(blocks), -1))
+
+    def _ranges_of(self, index: int) -> np.ndarray:
+        """The least and the most that each of the row's blocks could use."""
+        if index not in self._ranges:
+            columns = self._blocks.program.columns
+            least, most = activity_range(self._usage[index], columns.lower, columns.upper)
+            for at, (block, budget) in enumerate(zip(self.blocks_of(index), self._budgets[index], strict=True)):
+                if np.isfinite(least[at]) and self._tuning.tight_budget_ranges:
+                    own = int(np.searchsorted(self.of_block[block], budget))
+                    least[at] = self._subproblems[block].least_usage(own, least[at])
+            self._ranges[index] = np.column_stack([least, most])
+        return self._ranges[index]
 
     def activate(self, index: int, spread: float) -> None:
         """Hand a row to the master. `spread` is a guess at the most that its price could be."""
         self.give_budgets(index)
         budgets, on_parameters = self._budgets[index], part(self.matrix[[index]], self._blocks.parameters)
         self.in_master[budgets] = self._master.add_link(
-            on_parameters, self.lower[index], self.upper[index], self.blocks_of(index), self._ranges[budgets]
+            on_parameters, self.lower[index], self.upper[index], self.blocks_of(index), self._ranges_of(index)
         )
         self.active = np.append(self.active, index)
         self._duals.extend(spread)
@@ -92,9 +108,9 @@ class LinkingConstraints:
 
     def fitted_usage(self, values: np.ndarray) -> np.ndarray:
         """What each budget's block uses, with its row's excess shared out by how much each could give up."""
-        usage = np.concatenate([np.zeros(0), *(usage @ values for usage in self._usage)])
+        usage = np.concatenate([np.zeros(0), *(usage @ values for usage in self._usage.values())])
         excess = self.excess(values)[self.row_of]
-        end = np.where(excess >= 0, *self._ranges.T)
+        end = np.where(excess >= 0, *np.vstack([np.zeros((0, 2)), *map(self._ranges_of, self._usage)]).T)
         spare = np.abs(usage - np.where(np.isfinite(end), end, 0.0)) + 1e-12
         return usage - excess * spare / np.bincount(self.row_of, spare)[self.row_of]
 
@@ -108,10 +124,14 @@ class LinkingConstraints:
         alone = ~self.holds_any(np.arange(len(self._blocks.parameters)))[self.active]
         return [self.in_master[self._budgets[index]] for index in self.active[alone][::-1]]
 
-    def follow(self, prices: np.ndarray, centre: np.ndarray) -> None:
-        """Move the boxes toward the master's prices, and widen those of the active rows that stay violated."""
-        duals, activity = self._duals, self.matrix[self.active] @ centre
+    def follow(self, prices: np.ndarray, centre: np.ndarray | None) -> None:
+        """Move the boxes toward the master's prices, and widen those of the active rows that the centre violates."""
+        duals = self._duals
         duals.update(prices)
+        if centre is None:
+            self._has_room = np.array([prices <= 0, prices >= 0])
+            return
+        activity = self.matrix[self.active] @ centre
         room = np.array([self.upper[self.active] - activity, activity - self.lower[self.active]])
         self._has_room = room > VIOLATED
         # Far beyond the master's price, a wider box would only make a slight violation look worse than it is.

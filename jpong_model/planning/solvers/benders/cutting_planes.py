@@ -9,6 +9,8 @@ from jpong_model.planning.solvers.benders.incumbent import MonitoredIncumbent
 from jpong_model.planning.solvers.benders.iteration import Decomposition
 from jpong_model.planning.solvers.benders.master import MasterSolution
 from jpong_model.planning.solvers.benders.primal_recovery import HARD, Combination, IteratePool
+from jpong_model.planning.solvers.benders.sampled_start import sampled_start
+from jpong_model.planning.solvers.errors import InfeasibleError
 from jpong_model.planning.solvers.presolve import trim
 from jpong_model.planning.solvers.program import MASTER, Column
 
@@ -39,7 +41,7 @@ class CuttingPlanes:
         Raises `SlowStartError` if the gap closes slowly and the caller has another method.
         """
         incumbent, tuning, branching = self._incumbent, self._tuning, self._benders.parameters.integer.any()
-        self._best = self._benders.start(self._pool)
+        self._best = self._start()
         while True:
             solution = self._solve_master()
             incumbent.bound = max(incumbent.bound, solution.bound)
@@ -50,7 +52,10 @@ class CuttingPlanes:
             slow = self._benders.iterations == iteration and self._least_gap > wide_gap * abs(incumbent.bound)
             if slow and may_abandon():
                 raise SlowStartError
-            if branching and (self._gap < tuning.root_gap * incumbent.tolerance or self._idle > 3 * tuning.patience):
+            near = (
+                self._gap < tuning.root_gap * incumbent.tolerance and self._benders.iterations >= tuning.root_iterations
+            )
+            if branching and (near or self._idle > 3 * tuning.patience):
                 return
             if not branching and self._worth_recovering():
                 self.recover()
@@ -84,6 +89,24 @@ class CuttingPlanes:
         exact = self._pool.best(links.active, np.full(len(links.active), HARD))
         return np.inf if exact.infeasible or np.array_equal(exact.values, self._best.values) else self._offer(exact)
 
+    def _start(self) -> Combination:
+        benders, incumbent = self._benders, self._incumbent
+        if not benders.sharing:
+            return benders.start(self._pool)
+
+        def solve_master() -> MasterSolution:
+            solution = self._solve_master()
+            if solution.bound == np.inf:
+                raise InfeasibleError
+            incumbent.bound = max(incumbent.bound, solution.bound)
+            incumbent.show(benders.iterations)
+            return solution
+
+        trial = sampled_start(benders, benders.sharing, self._pool, solve_master, incumbent.is_short_of_time)
+        best = benders.iterate(self._pool, trial, 1.0)
+        benders.centre = best.values
+        return best
+
     def _offer(self, combination: Combination) -> float:
         benders, program, columns = self._benders, self._benders.program, self._benders.program.columns
         rounded = np.where(columns.integer, np.ceil(combination.values - 1e-9), combination.values)
@@ -101,8 +124,8 @@ class CuttingPlanes:
         return cost
 
     def _solve_master(self) -> MasterSolution:
-        leeway = self._tuning.pool_violation * (self._gap if self._incumbent.at_root else self._incumbent.tolerance)
-        return self._benders.master.solve(self._pool.lower, self._pool.upper, leeway, self._incumbent.cutoff)
+        gap = self._gap if self._incumbent.at_root else self._incumbent.tolerance
+        return self._benders.solve_master(self._pool.lower, self._pool.upper, gap, self._incumbent.cutoff)
 
     def _judge(self, solution: MasterSolution) -> None:
         benders, incumbent, tuning = self._benders, self._incumbent, self._tuning

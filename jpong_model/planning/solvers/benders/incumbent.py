@@ -14,9 +14,16 @@ class MonitoredIncumbent(Incumbent):
         self._monitor, self._tuning, self.at_root = monitor, tuning, True
         self._gap_mark, self._iteration_mark = np.inf, 0
 
+    def show(self, iteration: int) -> None:
+        self._monitor.report("relaxed" if self.at_root else "integer", iteration, self.bound, self.cost)
+
+    def is_short_of_time(self) -> bool:
+        """Whether less of a time limit is left than has been spent."""
+        return self._monitor.seconds_left < self._monitor.seconds
+
     def report(self, iteration: int) -> None:
         """Raises `Stop` if time or progress has run out."""
-        self._monitor.report("relaxed" if self.at_root else "integer", iteration, self.bound, self.cost)
+        self.show(iteration)
         pace = self._monitor.seconds / max(iteration, self._tuning.closing_iterations**2)
         if self._monitor.seconds_left <= self._tuning.closing_iterations * pace:
             raise Stop("time_limit")

@@ -1,23 +1,25 @@
 """One Benders iteration, and the state that all nodes of the search share."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-from scipy.sparse.linalg import norm
 
 from jpong_model.planning.memory import release_freed_memory
+from jpong_model.planning.solvers.benders.activation import Activation
 from jpong_model.planning.solvers.benders.budgets import LinkingConstraints
 from jpong_model.planning.solvers.benders.critical_blocks import CriticalBlocks
+from jpong_model.planning.solvers.benders.cut_sharing import CutSharing, has_alike_periods
 from jpong_model.planning.solvers.benders.feasibility_cuts import SeasonalLevels
 from jpong_model.planning.solvers.benders.master import Master, MasterSolution
 from jpong_model.planning.solvers.benders.primal_recovery import HARD, Combination, IteratePool, Recovery
 from jpong_model.planning.solvers.benders.repair import Repair
 from jpong_model.planning.solvers.benders.separation import Separation
 from jpong_model.planning.solvers.benders.stabilisation import HIGHEST_PRICE
-from jpong_model.planning.solvers.benders.subproblem import BendersSubproblem, Dispatch
+from jpong_model.planning.solvers.benders.subproblem import BendersSubproblem, Cut, Dispatch
 from jpong_model.planning.solvers.blocks import Blocks
 from jpong_model.planning.solvers.errors import InfeasibleError
 from jpong_model.planning.solvers.highs import VIOLATED
@@ -35,20 +37,24 @@ class Trial:
 
 class Decomposition:
     def __init__(self, program: Program, workers: Executor, tuning: BendersTuning) -> None:
+        if sharing := has_alike_periods(program, tuning):
+            tuning = tuning.with_shared_cuts()
         size = max(1, math.ceil((program.columns.period.max() + 1) / tuning.most_blocks))
         self.program, self._workers, self.tuning = program, workers, tuning
         period, is_level = program.columns.period, program.columns.kind == Column.SEASONAL_LEVEL
         blocks = self.blocks = Blocks(program, size, (period == MASTER) & ~is_level)
         self.parameters = program.columns.take(blocks.parameters)
-        self._subproblems = [BendersSubproblem(blocks, block, tuning) for block in range(blocks.count)]
+        self.subproblems = [BendersSubproblem(blocks, block, tuning) for block in range(blocks.count)]
         self.master = Master(blocks, tuning)
         on_levels = abs(program.matrix[blocks.linking_rows]) @ is_level > 0
-        self._levels = SeasonalLevels(program, blocks.linking_rows[on_levels])
-        self.links = LinkingConstraints(blocks, blocks.linking_rows[~on_levels], self._subproblems, self.master, tuning)
+        levels = SeasonalLevels(program, blocks.linking_rows[on_levels])
+        self.links = LinkingConstraints(blocks, blocks.linking_rows[~on_levels], self.subproblems, self.master, tuning)
+        self.activation = Activation(blocks, self.links, levels, workers, tuning)
         self.recovery = Recovery(blocks, self.links, tuning)
-        self._repair = Repair(self.recovery, self._subproblems, self._levels, workers)
+        self._repair = Repair(self.recovery, self.subproblems, levels, workers)
         self.separation = Separation(blocks, self.recovery.roundable, tuning)
         self._critical = CriticalBlocks(blocks.count, tuning) if blocks.period_count > tuning.partial_from else None
+        self.sharing = CutSharing(self.subproblems, self.links, tuning) if sharing else None
         self._penalty = tuning.first_penalty
         self.iterations = 0
         self.centre = np.zeros(0)  # the latest good combination, from which a new node starts
@@ -58,13 +64,40 @@ class Decomposition:
         return self._critical is not None
 
     def start(self, pool: IteratePool) -> Combination:
-        """Operate the components' first guess with no budgets, to learn which linking constraints need them."""
+        """Operate the first guess with no budgets, to learn which linking constraints need them."""
+        self._dispatch(trial := self.first_guess(pool), pool, 1.0)
+        self.prepare(trial.values)
+        return self.combine(pool, 1.0)
+
+    def first_guess(self, pool: IteratePool) -> Trial:
         values = self.centre = np.zeros_like(self.program.columns.cost)
         values[self.blocks.parameters] = self.separation.projected(self.parameters.guess, pool.lower, pool.upper)
-        self._dispatch(Trial(values, np.zeros(0)), pool, 1.0)
-        self.separation.hold_cheap_binaries(self.program.objective(values))
-        self._activate_violated(values, np.flatnonzero(~self.program.rows.are(Row.LAZY)[self.links.rows]))
-        return self.combine(pool, 1.0)
+        return Trial(values, np.zeros(0))
+
+    def prepare(self, operated: np.ndarray) -> None:
+        """From the first guess's operation, choose the binaries to hold and the linking constraints to activate."""
+        self.separation.hold_cheap_binaries(self.program.objective(operated))
+        self.activation.with_feasibility_cuts(
+            operated, np.flatnonzero(~self.program.rows.are(Row.LAZY)[self.links.rows])
+        )
+
+    def solve_master(self, lower: np.ndarray, upper: np.ndarray, gap: float, cutoff: float) -> MasterSolution:
+        """With the pooled and shared cuts that matter beside `gap`, a cost."""
+        solve = partial(self.master.solve, lower, upper, self.tuning.pool_violation * gap, cutoff)
+        if not self.sharing:
+            return solve()
+        self.master.age_cuts()
+        solution = solve()
+        least_gain = self.tuning.shared_gain * min(gap, self.tuning.far_gap * abs(solution.bound)) + VIOLATED
+        gain = np.inf
+        while solution.bound < cutoff and gain > least_gain:
+            known = self.master.block_costs(solution.parameters, solution.budgets)
+            budgets = np.append(solution.budgets, 0.0)[self.links.in_master]
+            cuts, gain = self.sharing.cuts(solution.parameters, budgets, known, least_gain)
+            if cuts:
+                self._add_cuts(cuts)
+                solution, least_gain = solve(), self.tuning.shared_gain_rise * least_gain
+        return solution
 
     def trial(
         self, pool: IteratePool, centre: np.ndarray, target: MasterSolution, step: float, allowance: float
@@ -86,7 +119,7 @@ class Decomposition:
         self._dispatch(trial, pool, widening)
         combination = self.combine(pool, widening)
         if self.iterations % self.tuning.activation_interval == 0:
-            self._activate_violated(combination.values, self.links.active)
+            self.activation.with_feasibility_cuts(combination.values, self.links.active)
         return combination
 
     def iterate_partly(self, trial: Trial, widening: float) -> float:
@@ -94,10 +127,17 @@ class Decomposition:
         assert self._critical is not None
         found = self._operate(self._critical.chosen(), trial, widening)
         error = float(self._errors(found, trial).sum())
-        self._add_cuts(found)
+        self._add_cuts({block: one.cut for block, one in found.items()})
         return error
 
-    def follow(self, solution: MasterSolution, centre: np.ndarray) -> None:
+    def iterate_on_sample(self, sample: Iterable[int], trial: Trial) -> None:
+        """Add the cuts of these blocks and the critical ones."""
+        assert self._critical is not None
+        found = self._operate(sorted({*sample, *self._critical.chosen()}), trial, 1.0)
+        self._critical.record(self._errors(found, trial))
+        self._add_cuts({block: one.cut for block, one in found.items()})
+
+    def follow(self, solution: MasterSolution, centre: np.ndarray | None) -> None:
         """Move the stabilisation boxes toward the master's duals."""
         self.links.follow(solution.link_prices, centre)
         if np.abs(solution.link_prices).max(initial=0.0) > HARD:
@@ -110,17 +150,18 @@ class Decomposition:
 
         def dispatch(block: int) -> Dispatch:
             own = links.of_block[block]
-            return self._subproblems[block].dispatch(parameters, (trial.budgets[own],) * 2, box[own], penalty)
+            return self.subproblems[block].dispatch(parameters, (trial.budgets[own],) * 2, box[own], penalty)
 
         found = dict(zip(blocks, self._workers.map(dispatch, blocks), strict=True))
         for block, one in found.items():
-            trial.values[self._subproblems[block].columns] = one.values
+            trial.values[self.subproblems[block].columns] = one.values
+        if self.sharing:
+            self.sharing.record(found)
         self.recovery.watch(np.concatenate([one.violated for one in found.values()]))
         return found
 
-    def _add_cuts(self, found: dict[int, Dispatch]) -> None:
-        budgets = [self.links.in_master[own] for own in self.links.of_block]
-        self.master.add_cuts({block: one.cut for block, one in found.items()}, budgets)
+    def _add_cuts(self, cuts: dict[int, Cut]) -> None:
+        self.master.add_cuts(cuts, [self.links.in_master[own] for own in self.links.of_block])
 
     def _errors(self, found: dict[int, Dispatch], trial: Trial) -> np.ndarray:
         """By how much the master's cuts so far understate the cost of each block that was solved."""
@@ -135,7 +176,7 @@ class Decomposition:
         if self._critical:
             self._critical.record(self._errors(found, trial))
         self.master.age_cuts()
-        self._add_cuts(found)
+        self._add_cuts({block: one.cut for block, one in found.items()})
         self.iterations += 1
         pool.add(trial.values)
         if self.blocks.period_count > self.tuning.compact_from:
@@ -150,47 +191,18 @@ class Decomposition:
                 raise InfeasibleError
         return combination
 
-    def _activate_violated(self, values: np.ndarray, also: np.ndarray) -> None:
-        """Hand the master each linking constraint over many blocks that these values clearly violate."""
-        links, values = self.links, values.copy()
-        for row, limit in self._levels.fill(values, self._workers):
-            known = links.matrix[links.active]
-            alike = (known @ row.T).toarray().ravel() > self.tuning.parallel_cosine * norm(known, axis=1) * norm(row)
-            if (row @ values)[0] - limit > self.tuning.clear_violation * (abs(row) @ np.abs(values))[
-                0
-            ] and not alike.any():
-                also = np.append(also, links.add(row, limit))
-        gross = abs(links.matrix) @ np.abs(values)
-        violated = np.flatnonzero(
-            (excess := np.abs(links.excess(values))) > self.tuning.clear_violation * gross + VIOLATED
-        )
-        chosen = {*also.tolist(), *(index for index in violated.tolist() if len(links.blocks_of(index)) > 2)}
-        operating = self.program.objective(values) - self.parameters.cost @ values[self.blocks.parameters]
-        for index in sorted(chosen - set(links.active)):
-            links.activate(
-                index, min(self.tuning.widest_box * abs(operating) / max(gross[index], excess[index], 1e-9), 1e4)
-            )
-
     def repaired(self, pool: IteratePool, combination: Combination, tolerance: float) -> np.ndarray | None:
         """A feasible plan near the combination, if one is found. Rows that are costly to mend go to the master."""
         plan = self._repair(pool, combination.values, tolerance)
         if plan is None or self.program.objective(plan) - combination.merit > 4 * self.tuning.costly_repair * tolerance:
-            losses = {index: loss for index, loss in self._repair.losses.items() if index not in self.links.active}
-            worst = max((loss for _, loss in losses.values()), default=0.0)
-            # A tank can violate dozens of cuts that are nearly alike, and together they would swamp the master.
-            costliest = sorted(losses, key=lambda index: -losses[index][1])[
-                : self.tuning.activated_at_once + self.blocks.count // 10
-            ]
-            for index, (price, loss) in losses.items():
-                if index in costliest and loss > min(self.tuning.costly_repair * tolerance, worst / 2):
-                    self.links.activate(index, price)
+            self.activation.after_repair(self._repair.losses, tolerance)
         return plan
 
     def duals(self, solution: MasterSolution) -> np.ndarray:
         """Of the priced rows. A block's own are weighted as the master's last solve weights its cuts."""
         duals, links = np.zeros(self.program.matrix.shape[0]), self.links
         for block, cut, weight in self.master.weighted_cuts():
-            duals[self._subproblems[block].priced_rows] += weight * cut.prices
+            duals[self.subproblems[block].priced_rows] += weight * cut.prices
         duals[self.blocks.master_rows] = solution.row_duals
         stated = links.active < len(links.rows)
         duals[links.rows[links.active[stated]]] = -solution.link_prices[stated]

@@ -35,7 +35,9 @@ class Master:
     def __init__(self, blocks: Blocks, tuning: BendersTuning) -> None:
         program, self._tuning, self._size = blocks.program, tuning, len(blocks.parameters)
         self._parameters, own = np.arange(self._size, dtype=np.int32), program.columns.take(blocks.parameters)
-        self._model = highs.new_model(own.cost, own.lower, own.upper, presolve="off")
+        self._model = highs.new_model(
+            own.cost, own.lower, own.upper, presolve="off", simplex_scale_strategy=tuning.master_scaling
+        )
         self._model.changeObjectiveOffset(program.offset)
         self._cost, self._offset = own.cost, program.offset
         self._block_costs = highs.add_columns(self._model, np.ones(blocks.count), _least_costs(blocks), np.inf)

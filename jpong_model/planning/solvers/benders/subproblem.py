@@ -1,5 +1,6 @@
 """A subproblem at trial investments and budgets, and the optimality cut that it gives."""
 
+import hashlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,11 +8,13 @@ import scipy.sparse as sp
 
 from jpong_model.planning.solvers import highs
 from jpong_model.planning.solvers.benders.stabilisation import Box
-from jpong_model.planning.solvers.blocks import Blocks
+from jpong_model.planning.solvers.blocks import Blocks, part
 from jpong_model.planning.solvers.errors import StalledError
-from jpong_model.planning.solvers.program import Row, activity_range
+from jpong_model.planning.solvers.program import Row, per_row
 from jpong_model.planning.solvers.subproblem import Subproblem
 from jpong_model.planning.solvers.tuning import BendersTuning
+
+_DUAL_ROUNDING = 1e-7  # HiGHS's own tolerance
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Cut:
 @dataclass(frozen=True)
 class Dispatch:
     values: np.ndarray
+    duals: np.ndarray
     cut: Cut
     violated: np.ndarray  # rows of the whole program that these parameters did not let it keep
 
@@ -45,40 +49,44 @@ class BendersSubproblem(Subproblem):
         )
         self.priced_rows = self.rows[self._priced]
         self._rigid = np.zeros(0, dtype=int)
-        self._budgets, self._usage = np.zeros(0, dtype=int), sp.csr_array((0, len(self.columns)))
+        self._budgets = np.zeros(0, dtype=int)
+        self._usage: list[sp.csr_array] = []
+        self.budget_scales = np.zeros(0)  # the largest coefficient of each
 
-    def add_budget(self, usage: sp.csr_array) -> tuple[float, float]:
-        """Give the block its share of a linking constraint. Returns the least and the most that it could use."""
-        self._budgets = np.append(self._budgets, self.add_rows(usage))
-        self._usage = sp.vstack([self._usage, usage], format="csr")
-        (least,), (most,) = activity_range(usage, self.program.columns.lower, self.program.columns.upper)
-        return (
-            self._least_usage(usage, least) if np.isfinite(least) and self._tuning.tight_budget_ranges else least
-        ), most
+    def add_budget(self, usage: sp.csr_array) -> None:
+        """Give the block its share of a linking constraint. It is loaded when next needed, which may be never."""
+        self._usage.append(usage)
+        self.budget_scales = np.append(self.budget_scales, np.abs(usage.data).max(initial=0.0) or 1.0)
 
-    def _least_usage(self, usage: sp.csr_array, by_bounds: float) -> float:
-        """Counts the rows that hold only columns of this usage, such as a liquefier that several nodes share."""
+    def _load_budgets(self) -> None:
+        if waiting := self._usage[len(self._budgets) :]:
+            self._budgets = np.append(self._budgets, self.add_rows(sp.vstack(waiting, format="csr")))
+
+    def least_usage(self, budget: int, by_bounds: float) -> float:
+        """Counts the rows that hold only columns of this budget, such as a liquefier that several nodes share."""
+        usage = self._usage[budget]
         matrix, rows, columns = self.program.matrix, self.program.rows, self.program.columns.take(usage.indices)
-        within = matrix[:, usage.indices]
-        chosen = (np.diff(within.indptr) == np.diff(matrix.indptr)) & (np.diff(self.on_parameters.indptr) == 0)
+        used = np.bincount(usage.indices, minlength=matrix.shape[1]) > 0
+        chosen = per_row(matrix, used[matrix.indices], np.logical_and, True) & (np.diff(self.on_parameters.indptr) == 0)
         if not chosen.any():
             return by_bounds
         model = highs.new_model(usage.data, columns.lower, columns.upper, threads=1)
-        highs.add_rows(model, within[chosen], rows.lower[chosen], rows.upper[chosen])
+        highs.add_rows(model, part(matrix[chosen], usage.indices), rows.lower[chosen], rows.upper[chosen])
         return model.getObjectiveValue() if highs.run(model) == highs.Status.kOptimal else by_bounds
 
     def usage(self, values: np.ndarray) -> np.ndarray:
         """What it uses of each budget, in the values of the whole program."""
-        return self._usage @ values[self.columns]
+        own = values[self.columns]
+        return np.concatenate([np.zeros(0), *(usage @ own for usage in self._usage)])
 
     def dispatch(
         self, parameters: np.ndarray, budgets: tuple[np.ndarray, np.ndarray], box: Box, penalty: float
     ) -> Dispatch:
         """Usage outside the range `budgets` is priced by `box`."""
+        self._load_budgets()
         self.fix_parameters(parameters)
         self.set_limits(self._budgets, *budgets)
-        self.price_slack(self._budgets, box.buy, -box.sell)
-        self.price_slack(self._elastic, penalty, penalty)
+        self._price_departures(box, penalty)
         self.price_slack(self._rigid, self._tuning.rigid_markup * penalty, self._tuning.rigid_markup * penalty)
         while (found := self.solve()) is None:
             # Rare, so the columns that let any row give way are added only now.
@@ -91,5 +99,43 @@ class BendersSubproblem(Subproblem):
             self.compact()
         duals = found.duals.copy()
         duals[self._budgets] = np.clip(duals[self._budgets], -box.buy, -box.sell)
-        cut = Cut(*self.dual_bound(duals), duals[self._budgets], duals[self._priced])
-        return Dispatch(found.values, cut, self.rows[found.slack[: len(self.rows)] > highs.VIOLATED])
+        violated = self.rows[found.slack[: len(self.rows)] > highs.VIOLATED]
+        return Dispatch(found.values, duals, self._cut(duals), violated)
+
+    def start_like(self, other: "BendersSubproblem") -> None:
+        """Take over the basis of a block that is alike, if both have the same budgets."""
+        self._load_budgets()
+        if len(self._budgets) == len(other._budgets):
+            self._price_departures(Box(*np.zeros((2, len(self._budgets)))), 0.0)
+            self.start_from(other)
+
+    def _price_departures(self, box: Box, penalty: float) -> None:
+        self.price_slack(self._budgets, box.buy, -box.sell)
+        self.price_slack(self._elastic, penalty, penalty)
+
+    def fingerprint(self) -> bytes:
+        """The same for blocks that differ only in their limits, and in what the parameters add to those."""
+        matrix, bounded = self.program.matrix, self._bounds.column_of_row
+        arrays = (matrix.indptr, matrix.indices, matrix.data, self._cost, bounded)
+        return hashlib.sha256(b"".join(array.tobytes() for array in arrays)).digest()
+
+    def limits(self, parameters: np.ndarray) -> np.ndarray:
+        """The rows' lower and upper limits at these parameters, then the columns' bounds. 0 stands for none."""
+        rows, used = self.program.rows, self.on_parameters @ parameters
+        limits = np.concatenate([rows.lower - used, rows.upper - used, *self._bounds.candidates(parameters)])
+        return np.where(np.isinf(limits), 0.0, limits)
+
+    def weights_on_limits(self, duals: np.ndarray) -> np.ndarray:
+        """By how much each of `limits` moves the Lagrangian bound of the last solve's duals."""
+        own, on_bounds = duals[: len(self.rows)], self._bounds.weights(self._cost - duals @ self._matrix)
+        return np.concatenate([np.maximum(own, 0.0), np.minimum(own, 0.0), *on_bounds])
+
+    def borrowed_cut(self, parameters: np.ndarray, duals: np.ndarray) -> Cut | None:
+        """From any multipliers, such as another block's duals. None if they pay a column to grow without end."""
+        self._load_budgets()
+        self._bounds.at(parameters)
+        cut = self._cut(duals, _DUAL_ROUNDING)
+        return cut if np.isfinite(cut.constant) else None
+
+    def _cut(self, duals: np.ndarray, rounding: float = np.inf) -> Cut:
+        return Cut(*self.dual_bound(duals, rounding), duals[self._budgets], duals[self._priced])
