@@ -23,6 +23,7 @@ from jpong_model.planning.components.build import formulate
 from jpong_model.planning.options import SolveSettings
 from jpong_model.planning.plan import make_plan
 from jpong_model.planning.problem import PlanProblem
+from jpong_model.planning.solvers.compression import CompressedProgram
 from jpong_model.planning.solvers.program import Program, Row
 from jpong_model.planning.solvers.progress import Monitor, Progress
 from jpong_model.planning.solvers.solve import solve_operation, solve_plan
@@ -76,7 +77,7 @@ def _planning(program: Program, tuning: Tuning) -> Run:
             if time.process_time() > deadline:
                 raise _TooSlow(progress.round)
 
-        return solve_plan(program, SolveSettings(threads=1), Monitor(None, watch), tuning).iterations
+        return solve_plan(CompressedProgram(program), SolveSettings(threads=1), Monitor(None, watch), tuning).iterations
 
     return run
 

@@ -12,6 +12,7 @@ from jpong_model.planning.components.solved import MILLION, Solved
 from jpong_model.planning.memory import release_freed_memory
 from jpong_model.planning.options import SolveSettings
 from jpong_model.planning.problem import PlanProblem
+from jpong_model.planning.solvers.compression import CompressedProgram
 from jpong_model.planning.solvers.errors import UnsolvedError
 from jpong_model.planning.solvers.progress import Monitor, Progress, relative_gap
 from jpong_model.planning.solvers.solve import solve_plan
@@ -33,16 +34,14 @@ def make_plan(
     """
     settings = settings or SolveSettings()
     plan = formulate(problem, integer=not settings.relax)
-    program = assemble(plan)
+    program = CompressedProgram(assemble(plan))
     plan.release_constraints()
     release_freed_memory()
     monitor = Monitor(settings.time_limit_seconds, progress, plan.unavoidable_cost)
     with naming_rows(plan, "The plan is infeasible"):
         solution = solve_plan(program, settings, monitor, tuning or Tuning())
-    objective = program.objective(solution.values)
-    del program  # The tables are about as large.
-    monitor.report("solved", solution.iterations, solution.lower_bound, objective)
-    objective, bound = (cost + plan.unavoidable_cost for cost in (objective, solution.lower_bound))
+    monitor.report("solved", solution.iterations, solution.lower_bound, solution.objective)
+    objective, bound = (cost + plan.unavoidable_cost for cost in (solution.objective, solution.lower_bound))
     tables = plan_tables(
         Solved(plan, solution.values, solution.duals),
         status=solution.status,

@@ -10,6 +10,7 @@ from jpong_model.planning.components.build import formulate
 from jpong_model.planning.options import SolveSettings
 from jpong_model.planning.random_region import random_problem
 from jpong_model.planning.solvers.benders.primal_recovery import IteratePool
+from jpong_model.planning.solvers.compression import CompressedProgram
 from jpong_model.planning.solvers.progress import Monitor
 from jpong_model.planning.solvers.solve import solve_plan
 from jpong_model.planning.solvers.tuning import Tuning
@@ -55,7 +56,7 @@ def test_a_range_binds_on_either_side(method, least, most):
     plan = formulate(replace(random_problem(1, zones=2, gas_nodes=0, days=4), customize=RULES["more gas"]))
     program, row = assemble(plan), dict(row_positions(plan))["r@2001"].item()
     program.rows.lower[row], program.rows.upper[row] = np.array([least, most]) * program.rows.upper[row]
-    found = solve_plan(program, SolveSettings(method=method, gap=GAP), Monitor(None, None), Tuning())
+    found = solve_plan(CompressedProgram(program), SolveSettings(method=method, gap=GAP), Monitor(None, None), Tuning())
     optimum = relaxed_optimum(program)
     assert found.status == "optimal"
     assert found.lower_bound * (1 - 1e-7) <= optimum <= program.objective(found.values) * (1 + 1e-7)

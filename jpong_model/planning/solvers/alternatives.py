@@ -13,6 +13,7 @@ from jpong_model.planning.solvers.algorithm import Algorithm, algorithm_for
 from jpong_model.planning.solvers.benders.alternatives import alternatives_by_benders
 from jpong_model.planning.solvers.blas import single_threaded_blas
 from jpong_model.planning.solvers.certificate import violated_rows
+from jpong_model.planning.solvers.compression import CompressedProgram
 from jpong_model.planning.solvers.errors import StalledError
 from jpong_model.planning.solvers.highs import own_scheduler
 from jpong_model.planning.solvers.mga_objective import MgaObjective
@@ -102,7 +103,7 @@ def _one_by_one(
     for number, mga in enumerate(objectives):
         rows = Rows.joined([program.rows, Rows.at_most(mga.budget - program.offset)])
         aimed = replace(program, matrix=matrix, rows=rows, columns=replace(columns, cost=columns.cost + mga.prices))
-        solution = solve_plan(aimed, settings, Monitor(None, None), tuning)
+        solution = solve_plan(CompressedProgram(aimed), settings, Monitor(None, None), tuning)
         found.append((solution.values, solution.lower_bound))
         done(number)
     return found

@@ -3,6 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
+from jpong_model.planning.solvers.interning import Interner
 from jpong_model.planning.solvers.program import MASTER, Program, per_row
 
 
@@ -19,7 +20,8 @@ class Blocks:
         self.period_count = int(period.max(initial=MASTER)) + 1
         self.count = -(-self.period_count // size)
         self.of_column = np.where(period == MASTER, MASTER, period // size)
-        self._states = np.flatnonzero(is_state)
+        self._states = np.flatnonzero(is_state).astype(np.int32)
+        self.interned = Interner()  # for their subproblems
 
         given = parameters | is_state
         none = self.period_count
@@ -58,5 +60,5 @@ def part(matrix: sp.csr_array, columns: np.ndarray) -> sp.csr_array:
 
 def _grouped(period: np.ndarray, count: int) -> list[np.ndarray]:
     # Sixteen bits are sorted by radix, several times as fast.
-    order = np.argsort(period.astype(np.int16) if count < 2**15 else period, kind="stable")
+    order = np.argsort(period.astype(np.int16) if count < 2**15 else period, kind="stable").astype(np.int32)
     return np.split(order, np.searchsorted(period[order], np.arange(count)))[1:]

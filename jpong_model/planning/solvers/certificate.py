@@ -38,6 +38,7 @@ def certified(program: Program, solution: Solution, gap: float) -> Solution:
         solution,
         values=values,
         lower_bound=bound,
+        objective=objective,
         status="optimal" if relative_gap(bound, objective) <= gap else status,
     )
 

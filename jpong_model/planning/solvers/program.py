@@ -137,6 +137,7 @@ class Solution:
     method: str
     iterations: int = 0
     note: str = ""  # what was tried first and failed
+    objective: float = np.nan  # known once it is certified
 
 
 def per_row(matrix: sp.csr_array, of_entries: np.ndarray, reduce: np.ufunc, default: float) -> np.ndarray:

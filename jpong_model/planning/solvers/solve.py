@@ -13,6 +13,7 @@ from jpong_model.planning.solvers.benders.cutting_planes import SlowStartError
 from jpong_model.planning.solvers.blas import single_threaded_blas
 from jpong_model.planning.solvers.certificate import certified
 from jpong_model.planning.solvers.column_generation.search import solve_by_column_generation
+from jpong_model.planning.solvers.compression import CompressedProgram
 from jpong_model.planning.solvers.conflicts import conflicting_rows
 from jpong_model.planning.solvers.errors import ConflictError, InfeasibleError, StalledError, UnsolvedError
 from jpong_model.planning.solvers.highs import own_scheduler
@@ -28,12 +29,14 @@ _TAKEN_OVER = "Benders decomposition converged slowly, so the interior point met
 
 @own_scheduler()
 @single_threaded_blas()
-def solve_plan(program: Program, settings: SolveSettings, monitor: Monitor, tuning: Tuning) -> Solution:
+def solve_plan(original: CompressedProgram, settings: SolveSettings, monitor: Monitor, tuning: Tuning) -> Solution:
     """Chooses investments and operation. Raises a `RowsError` if rows conflict, or if the answer violates any."""
-    presolved = merge_parallel_columns(program)
+    presolved = merge_parallel_columns(original.restored())
     release_freed_memory()
-    found = _postsolved(program, presolved, _solve_or_explain(presolved, settings, monitor, tuning))
-    return certified(program, found, settings.gap)
+    found = _solve_or_explain(presolved, settings, monitor, tuning)
+    release_freed_memory()
+    program = original.restored()
+    return certified(program, _postsolved(program, presolved, found), settings.gap)
 
 
 @own_scheduler()

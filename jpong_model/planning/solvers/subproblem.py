@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import highspy
@@ -34,16 +34,16 @@ class Subproblem:
     def __init__(self, blocks: Blocks, periods: np.ndarray, lazy_batch: int = 0, **options: Any) -> None:
         whole, self.periods, self._lazy_batch = blocks.program, periods, lazy_batch
         rows, self.columns = blocks.rows_within(periods), blocks.columns_within(periods)
-        wide = whole.matrix[rows]
-        own = Program(part(wide, self.columns), whole.rows.take(rows), whole.columns.take(self.columns))
+        wide, interned = whole.matrix[rows], blocks.interned
+        columns = interned.fields(whole.columns.take(self.columns))
+        own = Program(part(wide, self.columns), whole.rows.take(rows), columns)
         on_parameters = part(wide, blocks.parameters)
-        self._bounds = VariableBounds(
-            own, on_parameters, whole.columns.lower[blocks.parameters], whole.columns.upper[blocks.parameters]
-        )
+        lower, upper = whole.columns.lower[blocks.parameters], whole.columns.upper[blocks.parameters]
+        self._bounds = VariableBounds(own, on_parameters, lower, upper, interned)
         kept = ~self._bounds.is_bound
-        self.rows, self.program, self.on_parameters = rows[kept], own.with_rows(kept), on_parameters[kept]
+        self.rows, self.on_parameters = rows[kept], interned.matrix(on_parameters[kept])
+        self.program = Program(interned.matrix(own.matrix[kept]), interned.fields(own.rows.take(kept)), columns)
 
-        columns = self.program.columns
         self._options = {"threads": 1, "presolve": "off", "simplex_scale_strategy": 0} | options
         self._model = highs.new_model(columns.cost, columns.lower, columns.upper, **self._options)
         self._cost, self._matrix = columns.cost, self.program.matrix
@@ -76,6 +76,7 @@ class Subproblem:
         """Equalities with a limit of 0, until `set_limits` says otherwise."""
         count, first = entries.shape[0], len(self._position)
         self._matrix = sp.vstack([self._matrix, entries], format="csr")
+        self.program = replace(self.program, matrix=_first_rows(self._matrix, len(self.rows)))
         self._lower, self._upper = (np.pad(limit, (0, count)) for limit in (self._lower, self._upper))
         self._position = np.pad(self._position, (0, count), constant_values=-1)
         self._slacks = np.pad(self._slacks, ((0, 0), (0, count)), constant_values=-1)
@@ -154,3 +155,9 @@ class Subproblem:
         if len(violated):
             self._load(np.sort(violated[np.argsort(-violation[violated], kind="stable")[:most]]))
         return bool(len(violated))
+
+
+def _first_rows(matrix: sp.csr_array, count: int) -> sp.csr_array:
+    """Unlike a slice, it shares the matrix's memory."""
+    end = matrix.indptr[count]
+    return sp.csr_array((matrix.data[:end], matrix.indices[:end], matrix.indptr[: count + 1]), (count, matrix.shape[1]))

@@ -31,7 +31,8 @@ class MonolithicTuning:
 class BendersTuning:
     # Subproblems
     most_blocks: int = 200  # beyond which neighbouring days share a subproblem: the master slows steeply with them
-    compact_from: int = 200  # periods, beyond which a subproblem keeps only its model and basis between solves
+    compact_from: int = 200  # periods, beyond which a subproblem or store keeps only its model and basis between solves
+    release_interval: int = 64  # blocks, after which the memory so freed is returned to the operating system
     lazy_batch: int = 50  # violated lazy rows loaded at once, times the square of the attempt; 0 loads all
     first_penalty: float = 300.0  # on a unit of an elastic row: a few times the yearly cost of a GW of peaking plant
     rigid_markup: float = 100.0  # on that, for a row that was not declared elastic

@@ -3,6 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
+from jpong_model.planning.solvers.interning import Interner
 from jpong_model.planning.solvers.program import Program, Row, activity_range
 
 _TIE = 1e-7
@@ -14,18 +15,21 @@ class VariableBounds:
     Only rows that an idle column keeps at any parameters are taken, so two bounds can never cross.
     """
 
-    def __init__(self, own: Program, on_parameters: sp.csr_array, lower: np.ndarray, upper: np.ndarray) -> None:
+    def __init__(
+        self, own: Program, on_parameters: sp.csr_array, lower: np.ndarray, upper: np.ndarray, interned: Interner
+    ) -> None:
         rows, columns = own.rows, own.columns
         idle = own.matrix @ np.clip(0.0, columns.lower, columns.upper) + activity_range(on_parameters, lower, upper)[1]
         single = (np.diff(own.matrix.indptr) == 1) & np.isinf(rows.lower) & (rows.kind == Row.PLAIN)
         self.is_bound = single & (idle <= rows.upper) & (len(lower) > 0)
         entries = own.matrix[self.is_bound]
-        self.column_of_row, self._is_upper = entries.indices, entries.data > 0
-        self._constant = rows.upper[self.is_bound] / entries.data
-        self._slope = on_parameters[self.is_bound]
-        self._slope.data /= -np.repeat(entries.data, np.diff(self._slope.indptr))
+        self.column_of_row, self._is_upper = interned.array(entries.indices), interned.array(entries.data > 0)
+        self._constant = interned.array(rows.upper[self.is_bound] / entries.data)
+        slope = on_parameters[self.is_bound]
+        slope.data /= -np.repeat(entries.data, np.diff(slope.indptr))
+        self._slope = interned.matrix(slope)
         self._slope_t, self._fixed = self._slope.T, (columns.lower, columns.upper)
-        self.columns = np.unique(self.column_of_row).astype(np.int32)
+        self.columns = interned.array(np.unique(self.column_of_row).astype(np.int32))
         self._binding = np.full((2, len(columns.lower)), -1, dtype=np.int32)
 
     def at(self, parameters: np.ndarray) -> list[np.ndarray]:

@@ -11,20 +11,24 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 from jpong_model.planning.solvers import highs
+from jpong_model.planning.solvers.blocks import part
 from jpong_model.planning.solvers.certificate import least_within
 from jpong_model.planning.solvers.program import Column, Program
 
 FeasibilityCut = tuple[sp.csr_array, float]  # row @ values <= limit
+_OPTIONS = {"threads": 1, "simplex_dual_edge_weight_strategy": highs.DEVEX}
 
 
 class SeasonalLevels:
-    def __init__(self, program: Program, rows: np.ndarray) -> None:
+    def __init__(self, program: Program, rows: np.ndarray, compacts: bool) -> None:
+        """If it `compacts`, each store keeps only its model and basis between solves."""
         columns = np.flatnonzero(program.columns.kind == Column.SEASONAL_LEVEL)
         levels = program.matrix[rows][:, columns]
         count, store_of = connected_components(abs(levels.T) @ abs(levels), directed=False)
         store_of_row = store_of[levels.indices[levels.indptr[:-1]]]
         self._stores = [
-            _Store(program.with_rows(rows[store_of_row == store]), columns[store_of == store]) for store in range(count)
+            _Store(program.with_rows(rows[store_of_row == store]), columns[store_of == store], compacts)
+            for store in range(count)
         ]
 
     def fill(self, values: np.ndarray, workers: Executor) -> list[FeasibilityCut]:
@@ -36,33 +40,29 @@ class SeasonalLevels:
 
 
 class _Store:
-    def __init__(self, program: Program, columns: np.ndarray) -> None:
+    def __init__(self, program: Program, columns: np.ndarray, compacts: bool) -> None:
+        self._compacts = compacts
         self.columns, self._rows, self._own = columns, program.rows, program.columns.take(columns)
-        self._levels, self._flows = program.matrix[:, columns], program.matrix.copy()
-        self._flows.data[program.columns.kind[self._flows.indices] == Column.SEASONAL_LEVEL] = 0
-        self._flows.eliminate_zeros()
-        self._model = highs.new_model(
-            np.zeros(len(columns)),
-            self._own.lower,
-            self._own.upper,
-            threads=1,
-            simplex_dual_edge_weight_strategy=highs.DEVEX,
-        )
+        self._flow_columns = np.setdiff1d(program.matrix.indices, columns)
+        self._levels, self._flows = part(program.matrix, columns), part(program.matrix, self._flow_columns)
+        self._model = highs.new_model(np.zeros(len(columns)), self._own.lower, self._own.upper, **_OPTIONS)
         self._positions = highs.add_rows(self._model, self._levels, self._rows.lower, self._rows.upper)
         for limit, sign in ((self._rows.upper, -1.0), (self._rows.lower, 1.0)):
             highs.add_slacks(self._model, self._positions[np.isfinite(limit)], sign, 1.0)
 
     def levels(self, values: np.ndarray) -> tuple[np.ndarray, FeasibilityCut | None]:
-        rows, flows = self._rows, self._flows @ values
+        rows, flows = self._rows, self._flows @ values[self._flow_columns]
         highs.move_rows(self._model, self._positions, rows.lower - flows, rows.upper - flows)
         highs.run(self._model)
         solved, duals = highs.primal_and_dual(self._model)
-        if self._model.getObjectiveValue() <= 2 * highs.VIOLATED:
+        feasible = self._model.getObjectiveValue() <= 2 * highs.VIOLATED
+        if self._compacts:
+            self._model = highs.compacted(self._model, **_OPTIONS)
+        if feasible:
             return solved[: len(self.columns)], None
         of_rows, limited = least_within(duals, rows.lower, rows.upper)
         weights = -duals * limited
         of_levels, _ = least_within(weights @ self._levels, self._own.lower, self._own.upper)
-        return solved[: len(self.columns)], (
-            sp.csr_array(sp.csr_array(weights[None, :]) @ self._flows),
-            -of_rows - of_levels,
-        )
+        on_flows = sp.csr_array(weights[None, :]) @ self._flows
+        row = sp.csr_array((on_flows.data, self._flow_columns[on_flows.indices], on_flows.indptr), (1, len(values)))
+        return solved[: len(self.columns)], (row, -of_rows - of_levels)

@@ -8,7 +8,6 @@ from functools import partial
 
 import numpy as np
 
-from jpong_model.planning.memory import release_freed_memory
 from jpong_model.planning.solvers.benders.activation import Activation
 from jpong_model.planning.solvers.benders.budgets import LinkingConstraints
 from jpong_model.planning.solvers.benders.critical_blocks import CriticalBlocks
@@ -47,7 +46,7 @@ class Decomposition:
         self.subproblems = [BendersSubproblem(blocks, block, tuning) for block in range(blocks.count)]
         self.master = Master(blocks, tuning)
         on_levels = abs(program.matrix[blocks.linking_rows]) @ is_level > 0
-        levels = SeasonalLevels(program, blocks.linking_rows[on_levels])
+        levels = SeasonalLevels(program, blocks.linking_rows[on_levels], blocks.period_count > tuning.compact_from)
         self.links = LinkingConstraints(blocks, blocks.linking_rows[~on_levels], self.subproblems, self.master, tuning)
         self.activation = Activation(blocks, self.links, levels, workers, tuning)
         self.recovery = Recovery(blocks, self.links, tuning)
@@ -179,8 +178,6 @@ class Decomposition:
         self._add_cuts({block: one.cut for block, one in found.items()})
         self.iterations += 1
         pool.add(trial.values)
-        if self.blocks.period_count > self.tuning.compact_from:
-            release_freed_memory()
 
     def combine(self, pool: IteratePool, widening: float) -> Combination:
         active = self.links.active

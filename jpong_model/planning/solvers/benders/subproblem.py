@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
+from jpong_model.planning.memory import release_freed_memory
 from jpong_model.planning.solvers import highs
 from jpong_model.planning.solvers.benders.stabilisation import Box
 from jpong_model.planning.solvers.blocks import Blocks, part
@@ -44,6 +45,7 @@ class BendersSubproblem(Subproblem):
     def __init__(self, blocks: Blocks, block: int, tuning: BendersTuning) -> None:
         super().__init__(blocks, blocks.periods(block), tuning.lazy_batch)
         self._tuning, self._compacts = tuning, blocks.period_count > tuning.compact_from
+        self._releases_memory = block % tuning.release_interval == 0
         self._elastic, self._priced = (
             np.flatnonzero(self.program.rows.are(kind)) for kind in (Row.ELASTIC, Row.PRICED)
         )
@@ -97,6 +99,9 @@ class BendersSubproblem(Subproblem):
                 raise StalledError("HiGHS could not solve a subproblem.")
         if self._compacts:
             self.compact()
+            # A model that another thread rebuilds leaves a gap in the first one's heap.
+            if self._releases_memory:
+                release_freed_memory()
         duals = found.duals.copy()
         duals[self._budgets] = np.clip(duals[self._budgets], -box.buy, -box.sell)
         violated = self.rows[found.slack[: len(self.rows)] > highs.VIOLATED]
