@@ -67,6 +67,7 @@ def test_only_many_large_periods_of_one_weight_share():
     assert not has_alike_periods(even, replace(SHARING, sharing_periods=(6, 10)))
     assert not has_alike_periods(even, replace(SHARING, sharing_periods=(2, 4)))
     assert not has_alike_periods(even, replace(SHARING, sharing_columns=len(even.columns.cost)))
+    assert not has_alike_periods(even, replace(SHARING, sharing_entries=0.1))
     assert not has_alike_periods(program_of(random_problem(21, zones=1, gas_nodes=0, days=5)), SHARING)
 
 

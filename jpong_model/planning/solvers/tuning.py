@@ -49,6 +49,7 @@ class BendersTuning:
     # Cuts shared between periods that are alike
     sharing_periods: tuple[int, int] = (100, 800)  # between which they are: beyond, a block is too many days to fit
     sharing_columns: int = 4_000  # of a period, below which solving it is cheaper than the larger master
+    sharing_entries: float = 4.0  # on investments, for each of those columns: beyond, choosing cuts costs too much
     shared_duals: int = 6  # the latest solutions kept, for each block
     shared_gain: float = 0.05  # of the gap, up to `far_gap`: the least that a round of shared cuts must add,
     shared_gain_rise: float = 6.0  # times this for each round before it in the same solve of the master

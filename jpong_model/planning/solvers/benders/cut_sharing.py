@@ -17,12 +17,14 @@ from jpong_model.planning.solvers.tuning import BendersTuning
 
 
 def has_alike_periods(program: Program, tuning: BendersTuning) -> bool:
-    """Whether they are many and large, and all have one weight, as the sum of each one's costs shows."""
+    """Whether they are many, large, loosely tied to the master, and of one weight, as the sums of their costs show."""
     operating = program.columns.period != MASTER
     costs = np.bincount(program.columns.period[operating], program.columns.cost[operating])
     fewest, most = tuning.sharing_periods
     large = operating.sum() >= tuning.sharing_columns * len(costs)
-    return bool(fewest <= len(costs) <= most and large and np.allclose(costs, costs[0]))
+    if not (fewest <= len(costs) <= most and large and np.allclose(costs, costs[0])):
+        return False
+    return bool(program.columns.is_investment[program.matrix.indices].sum() <= tuning.sharing_entries * operating.sum())
 
 
 @dataclass(frozen=True)
