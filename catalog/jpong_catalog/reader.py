@@ -128,10 +128,8 @@ class Catalog:
         """A partition of an earlier version may lack a dataset that was added since; `any_table` counts it too."""
         if dataset == STATUS:
             return []
-        folder = f"{self._data}/{self._entry(dataset)['step']}"
-        self._files.invalidate_cache()
         folders: dict[str, set[str]] = {}
-        for file in self._files.find(folder):
+        for file in self._files_under(f"{self._data}/{self._entry(dataset)['step']}"):
             path, _, name = file[len(self._data) + 1 :].rpartition("/")
             keys = Address.from_path(path).partition
             if all(keys.get(dimension) in wanted[dimension] for dimension in wanted):
@@ -142,6 +140,17 @@ class Catalog:
             if MANIFEST_FILE in files and self._holds(None if any_table else dataset, path, files)
         ]
         return sorted(map(Address.from_path, paths))
+
+    def _files_under(self, folder: str) -> set[str]:
+        """A partition that is replaced while it is listed can look empty, so list until nothing more turns up."""
+        found: set[str] = set()
+        for attempt in range(_ATTEMPTS):
+            self._files.invalidate_cache()
+            listed = set(self._files.find(folder))
+            if attempt and listed <= found:
+                break
+            found |= listed
+        return found
 
     def _holds(self, dataset: str | None, path: str, files: set[str]) -> bool:
         try:
@@ -155,9 +164,12 @@ class Catalog:
         if unknown := [name for name in keys if name not in dimensions]:
             raise JpongError(f"{dataset} has no {unknown[0]}. It is stored by {' and '.join(dimensions) or 'nothing'}.")
         wanted = _wanted(keys)
-        chosen = self._addresses(dataset, wanted, any_table=any_table)
-        if chosen and all(wanted[name] <= {found.partition[name] for found in chosen} for name in wanted):
-            return chosen
+        # Where folders cannot be swapped, a partition is absent for an instant while it is replaced.
+        for pause in (0, _PAUSE_SECONDS):
+            time.sleep(pause)
+            chosen = self._addresses(dataset, wanted, any_table=any_table)
+            if chosen and all(wanted[name] <= {found.partition[name] for found in chosen} for name in wanted):
+                return chosen
         if not (stored := self._addresses(dataset, {}, any_table=any_table)):
             raise JpongError(f"{dataset} has not been made in this home. Make it with `jpong run --until {dataset}`.")
         asked = ", ".join(f"{name}={'/'.join(sorted(wanted[name]))}" for name in wanted)

@@ -1,9 +1,12 @@
+import itertools
 import json
+import os
 import shutil
 import struct
 import threading
 import warnings
 from pathlib import Path
+from types import SimpleNamespace
 
 import fsspec
 import intake
@@ -190,6 +193,29 @@ def test_a_reader_never_gets_tables_of_two_versions(store):
         seen.add((plan["plan_costs"]["cost_usd"][0], plan["plan_audit"]["breach_ratio"][0]))
     assert len(seen) > 1
     assert all(cost == audited for cost, audited in seen)
+
+
+@pytest.mark.parametrize("spoiled_listing", [0, 1])
+def test_a_partition_that_is_replaced_while_it_is_listed_is_still_read(store, monkeypatch, spoiled_listing):
+    catalog, scandir, listings = open_catalog(store.home), os.scandir, itertools.count()
+    folder = store.data / "plan/weather_year=2001/case=HX-80"
+
+    def replaced_once_opened(path):
+        entries = scandir(path)
+        if str(path) == folder.as_posix() and next(listings) == spoiled_listing:
+            publish(store, "2001", "HX-80", 9)
+        return entries
+
+    monkeypatch.setattr(os, "scandir", replaced_once_opened)
+    assert list(catalog.read("plan_costs")["cost_usd"]) == [9, 1, 2]
+
+
+def test_a_reader_waits_for_a_partition_that_is_between_two_renames(store, monkeypatch):
+    folder, aside = store.data / "plan/weather_year=2001/case=HX-80", store.state / "aside"
+    folder.rename(aside)
+    clock = SimpleNamespace(sleep=lambda seconds: seconds and aside.rename(folder))
+    monkeypatch.setattr("jpong_catalog.reader.time", clock)
+    assert open_catalog(store.home).read_plan(2001, "HX-80")["plan_costs"]["cost_usd"][0] == 0
 
 
 def test_a_replaced_version_can_be_read_and_restored_even_without_a_swap_call(store, monkeypatch):
