@@ -54,6 +54,14 @@ def compacted(model: highspy.Highs, **options: Any) -> highspy.Highs:
     return copy
 
 
+def suggest_basis(model: highspy.Highs, columns: np.ndarray, rows: np.ndarray) -> None:
+    """Whether each is basic. HiGHS mends a basis that is singular or of the wrong size."""
+    basis, statuses = highspy.HighsBasis(), (highspy.HighsBasisStatus.kLower, BASIC)
+    basis.col_status, basis.row_status = ([statuses[basic] for basic in each.tolist()] for each in (columns, rows))
+    basis.alien = True
+    model.setBasis(basis)
+
+
 def _set_options(model: highspy.Highs, options: dict[str, Any]) -> None:
     for name, value in options.items():
         model.setOptionValue(name, value)

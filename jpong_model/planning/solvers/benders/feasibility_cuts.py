@@ -49,6 +49,9 @@ class _Store:
         self._positions = highs.add_rows(self._model, self._levels, self._rows.lower, self._rows.upper)
         for limit, sign in ((self._rows.upper, -1.0), (self._rows.lower, 1.0)):
             highs.add_slacks(self._model, self._positions[np.isfinite(limit)], sign, 1.0)
+        # A crash basis: a level carries over from one balance to the next. From slacks, each would take a pivot.
+        carries_over = np.bincount(self._levels.indices, minlength=self._model.getNumCol()) > 1
+        highs.suggest_basis(self._model, carries_over, self._rows.lower < self._rows.upper)
 
     def levels(self, values: np.ndarray) -> tuple[np.ndarray, FeasibilityCut | None]:
         rows, flows = self._rows, self._flows @ values[self._flow_columns]
