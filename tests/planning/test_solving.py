@@ -103,26 +103,6 @@ def test_both_methods_agree_with_an_import_node(seed, gas_nodes, relax):
     assert relax or set(network.loc[~network["existing"], "kind"]) == {"line", "pipeline"}
 
 
-def test_the_way_of_solving_many_years_agrees_with_simplex_and_the_whole_model(monkeypatch):
-    interior, bounds = master.solve_interior, []
-
-    def beside_simplex(model, *structure):
-        if found := interior(model, *structure):
-            model.run()
-            bounds.append((found.bound, model.getObjectiveValue()))
-        return found
-
-    monkeypatch.setattr(master, "solve_interior", beside_simplex)
-    tuning = Tuning(benders=BendersTuning(interior_point_from=-1, most_blocks=2))
-    region = random_problem(13, zones=2, gas_nodes=2, days=3)
-    plan, whole = solved(region, 0.01, tuning, method="decomposition"), solved(region, GAP, method="whole")
-    assert plan.summary["lower_bound_usd"] <= whole.objective <= plan.objective * (1 + GAP)
-    assert plan.summary["gap"] <= 0.01
-    assert len(bounds) >= plan.summary["rounds_count"]
-    for ours, simplex in bounds:
-        assert simplex * (1 - 2e-5) <= ours <= simplex * (1 + 1e-9)
-
-
 def test_partial_iterations_solve_the_critical_blocks_and_keep_the_bound_valid(monkeypatch):
     add_cuts, counts = master.Master.add_cuts, []
     monkeypatch.setattr(

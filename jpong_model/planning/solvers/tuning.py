@@ -98,6 +98,7 @@ class BendersTuning:
     pool_violation: float = 0.1  # of the gap or the tolerance, by which pooled cuts may be violated together
     resolves: int = 3  # after loading violated cuts from the pool
     interior_point_from: int = 50  # blocks and linking constraints, beyond which a warm simplex can take minutes
+    master_restart: tuple[float, float] = (0.02, 0.3)  # once the bound rises by less, from an iterate of this gap
     wide_master_columns: int = 2_000  # from which IPX takes over once the simplex method has made so many pivots:
     master_pivots: tuple[int, int] = (2_500, 400)  # at most; and fewer, if it did not finish the last time
     master_scaling: int = 2  # HiGHS's `simplex_scale_strategy`

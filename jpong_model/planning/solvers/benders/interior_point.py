@@ -1,24 +1,36 @@
-"""An interior point method (Mehrotra 1992) for a master problem of many weather years.
+"""An interior point method (Mehrotra 1992) for a master problem of many weather years."""
 
-Each day's columns meet only its own cuts and a few links, so they are eliminated day by day. What is left is dense, and
-only as large as the investments and links. HiGHS's own methods do not find that order.
-"""
-
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.linalg import lu_factor, lu_solve
 
+from jpong_model.planning.solvers.benders.block_elimination import NewtonSystem, Solve
 from jpong_model.planning.solvers.program import MASTER
 
 _MOST_STEPS = 150
 _WANTED_GAP, _USABLE_GAP = 1e-7, 1e-5
 _VIOLATED = 1e-8
 _SHORT_OF_BOUNDARY = 0.99
-_DAMPING = 1e-14
+_LONG_STEP, _NEIGHBOURHOOD = 0.8, 10.0
+_LEAST_NEW_SLACK = 0.1
+
+
+@dataclass(frozen=True)
+class _Iterate:
+    point: np.ndarray
+    slack: np.ndarray
+    price: np.ndarray
+
+
+@dataclass(frozen=True)
+class Restart:
+    """An iterate well short of the optimum, from which a similar master can start (Gondzio 1998)."""
+
+    iterate: _Iterate  # its point holds the fixed columns too
+    keys: np.ndarray  # of its sides, which stay the same as rows come and go
 
 
 @dataclass(frozen=True)
@@ -26,10 +38,16 @@ class MasterOptimum:
     bound: float
     values: np.ndarray
     duals: np.ndarray
+    restart: Restart | None = None
 
 
-def solve_interior(model: Any, day: np.ndarray, is_link: np.ndarray) -> MasterOptimum | None:
-    """None unless it converges. `day` owns each column, and only the links hold columns of several days."""
+def solve_interior(
+    model: Any, day: np.ndarray, is_link: np.ndarray, row_ids: np.ndarray, restart: Restart | None, restart_gap: float
+) -> MasterOptimum | None:
+    """None unless it converges. `day` owns each column, and only the links hold columns of several days.
+
+    The last iterate with a relative gap over `restart_gap` is kept for the next solve.
+    """
     model.ensureColwise()  # missing from highspy's type stubs
     lp = model.getLp()
     stored, cost = lp.a_matrix_, np.array(lp.col_cost_)
@@ -44,11 +62,15 @@ def solve_interior(model: Any, day: np.ndarray, is_link: np.ndarray) -> MasterOp
     finite = np.flatnonzero(np.isfinite(floor))
     source, sign, floor = finite % len(lower), np.where(finite < len(lower), 1.0, -1.0), floor[finite]
     sides = sp.csr_array(sp.diags_array(sign) @ both[source])
-    newton = _Newton(sides, day[free], np.pad(is_link, (0, len(lower) - height))[source])
-    found = _follow_path(cost[free], sides, floor, newton)
-    if found is None:
+    newton = NewtonSystem(sides, day[free], np.pad(is_link, (0, len(lower) - height))[source])
+    keys = 2 * np.append(row_ids, -1 - np.flatnonzero(free))[source] + (sign < 0)
+    follow = partial(_follow_path, cost[free], sides, floor, newton, restart_gap)
+    found = follow(_resumed(restart, free, keys, sides, floor)) if restart else None
+    if not (found := found or follow(_cold_start(cost[free], sides, floor, newton))):
         return None
-    point, slack, price = found
+    last, early = found
+    point, slack, price, restart_point = last.point, last.slack, last.price, values.copy()
+    restart_point[free] = early.point
     bound = lp.offset_ + float(cost @ values + floor @ price) - _doubt(cost[free] - price @ sides, point)
     # The path never quite reaches a limit, but the search must see which ones hold.
     holds = price > slack
@@ -59,41 +81,76 @@ def solve_interior(model: Any, day: np.ndarray, is_link: np.ndarray) -> MasterOp
     while (broken := rigid & (floor - sides @ snapped > _VIOLATED)).any():
         snapped = np.where(broken @ abs(sides) > 0, point, snapped)
     values[free] = snapped
-    return MasterOptimum(
-        bound, np.clip(values, *limits), np.bincount(source, sign * price * holds, len(lower))[:height]
-    )
+    duals = np.bincount(source, sign * price * holds, len(lower))[:height]
+    return MasterOptimum(bound, np.clip(values, *limits), duals, Restart(replace(early, point=restart_point), keys))
+
+
+def _cold_start(cost: np.ndarray, sides: sp.csr_array, floor: np.ndarray, newton: NewtonSystem) -> _Iterate:
+    solve = newton.factor(np.ones(len(floor)))
+    point = solve(floor @ sides)
+    slack, price = (part + 1.0 - 1.5 * min(part.min(), 0.0) for part in (sides @ point - floor, sides @ solve(cost)))
+    return _Iterate(point, slack, price)
+
+
+def _resumed(restart: Restart, free: np.ndarray, keys: np.ndarray, sides: sp.csr_array, floor: np.ndarray) -> _Iterate:
+    """A new side starts with the others' mean product of slack and price."""
+    old, point = restart.iterate, restart.iterate.point[free]
+    slack = np.maximum(np.abs(sides @ point - floor), _LEAST_NEW_SLACK)
+    price = np.mean(old.slack * old.price) / slack
+    _, now, before = np.intersect1d(keys, restart.keys, assume_unique=True, return_indices=True)
+    slack[now], price[now] = old.slack[before], old.price[before]
+    return _Iterate(point, slack, price)
 
 
 def _follow_path(
-    cost: np.ndarray, sides: sp.csr_array, floor: np.ndarray, newton: "_Newton"
-) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
-    """The last point that is feasible both ways and near enough the optimum, with its slacks and their prices."""
-    solve, best, least_gap = newton.factor(np.ones(len(floor))), None, _USABLE_GAP
-    point = solve(floor @ sides)
-    slack, price = (part + 1.0 - 1.5 * min(part.min(), 0.0) for part in (sides @ point - floor, sides @ solve(cost)))
+    cost: np.ndarray, sides: sp.csr_array, floor: np.ndarray, newton: NewtonSystem, restart_gap: float, at: _Iterate
+) -> tuple[_Iterate, _Iterate] | None:
+    """The last iterate that is feasible both ways and near enough the optimum, and the one to restart from."""
+    best, early, least_gap = None, at, _USABLE_GAP
     for _ in range(_MOST_STEPS):
-        unmet, unpaid = floor + slack - sides @ point, cost - price @ sides
-        gap = (slack @ price + _doubt(unpaid, point)) / (1 + abs(cost @ point))
-        if gap < least_gap and (sides @ point - floor).min() >= -_VIOLATED:
-            best, least_gap = (point, slack, price), gap
+        room, unpaid = sides @ at.point - floor, cost - at.price @ sides
+        gap = (at.slack @ at.price + _doubt(unpaid, at.point)) / (1 + abs(cost @ at.point))
+        if gap > restart_gap:
+            early = at
+        if gap < least_gap and room.min() >= -_VIOLATED:
+            best, least_gap = at, gap
         # Near the end rounding takes over, and without a solution the path runs away.
         if least_gap < _WANTED_GAP or not gap < (10 * least_gap if best else 1e30):
             break
         try:
-            solve = newton.factor(price / slack)
+            at = _step(at, sides, at.slack - room, unpaid, newton.factor(at.price / at.slack))
         except (np.linalg.LinAlgError, ValueError):
             break
-        aim = np.zeros(len(floor))
-        for _ in ("predictor", "corrector"):
-            pull = (aim + price * unmet) / slack - price
-            move = solve(pull @ sides - unpaid)
-            slack_move = sides @ move - unmet
-            price_move = (aim - price * slack_move) / slack - price
-            primal, dual = _longest_step(slack, slack_move), _longest_step(price, price_move)
-            left = (slack + primal * slack_move) @ (price + dual * price_move) / (slack @ price)
-            aim = left**2 * (slack @ price) / len(floor) - primal * dual * slack_move * price_move
-        point, slack, price = point + primal * move, slack + primal * slack_move, price + dual * price_move
-    return best
+    return (best, early) if best else None
+
+
+def _step(at: _Iterate, sides: sp.csr_array, unmet: np.ndarray, unpaid: np.ndarray, solve: Solve) -> _Iterate:
+    """Predictor, corrector, and one centrality corrector (Gondzio 1996)."""
+    slack, price, barrier = at.slack, at.price, np.mean(at.slack * at.price)
+
+    def toward(products: np.ndarray) -> tuple[_Iterate, float, float]:
+        move = solve(((products + price * unmet) / slack - price) @ sides - unpaid)
+        slack_move = sides @ move - unmet
+        price_move = (products - price * slack_move) / slack - price
+        return (
+            _Iterate(move, slack_move, price_move),
+            _longest_step(slack, slack_move),
+            _longest_step(price, price_move),
+        )
+
+    def products_after(move: _Iterate, primal: float, dual: float) -> np.ndarray:
+        return (slack + primal * move.slack) * (price + dual * move.price)
+
+    move, primal, dual = toward(np.zeros(len(slack)))
+    aim = np.mean(products_after(move, primal, dual)) ** 2 / barrier
+    move, primal, dual = toward(products := aim - primal * dual * move.slack * move.price)
+    if min(primal, dual) < _LONG_STEP:
+        further = products_after(move, min(1.5 * primal + 0.1, 1.0), min(1.5 * dual + 0.1, 1.0))
+        least, most = aim / _NEIGHBOURHOOD, aim * _NEIGHBOURHOOD
+        centred = toward(products + np.maximum(np.clip(further, least, most) - further, -most))
+        if centred[1] + centred[2] > primal + dual:
+            move, primal, dual = centred
+    return _Iterate(at.point + primal * move.point, slack + primal * move.slack, price + dual * move.price)
 
 
 def _doubt(unpaid: np.ndarray, point: np.ndarray) -> float:
@@ -103,53 +160,3 @@ def _doubt(unpaid: np.ndarray, point: np.ndarray) -> float:
 
 def _longest_step(values: np.ndarray, move: np.ndarray) -> float:
     return _SHORT_OF_BOUNDARY / max(_SHORT_OF_BOUNDARY, float((-move / values).max()))
-
-
-class _Newton:
-    """Solves `sides.T @ diag(weights) @ sides @ x = target`."""
-
-    def __init__(self, sides: sp.csr_array, day: np.ndarray, is_link: np.ndarray) -> None:
-        self._sides, self._is_link, self._shared = sides, is_link, day == MASTER
-        # Each day's columns are padded to one width, so that all days are factorised in one call.
-        daily = np.flatnonzero(~self._shared)
-        daily = daily[np.argsort(day[daily], kind="stable")]
-        rank = np.arange(len(daily)) - np.searchsorted(day[daily], day[daily])
-        self._days, self._width = int(day.max()) + 1, int(rank.max()) + 1
-        entries = (np.ones(len(daily)), (daily, day[daily] * self._width + rank))
-        self._padding = sp.csr_array(entries, (len(day), self._days * self._width))
-        on_shared, on_days = sides[:, self._shared], sides @ self._padding
-        self._dense = ~is_link & (np.diff(on_shared.indptr) > 0)
-        self._dense_on_shared, self._dense_on_days = on_shared[self._dense].toarray(), on_days[self._dense].T.tocsr()
-        self._own = on_days[~is_link]
-        self._links_on_shared, self._links_on_days = on_shared[is_link].toarray(), on_days[is_link].T.toarray()
-
-    def factor(self, weights: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
-        whiten, root, links = self._inverse_roots(weights), np.sqrt(weights[self._dense]), self._links_on_shared
-        weighted = root[:, None] * self._dense_on_shared
-        coupling = whiten @ np.hstack([self._dense_on_days @ sp.diags_array(root) @ weighted, self._links_on_days])
-        own = weighted.T @ weighted
-        own += np.diag(_DAMPING * (1 + np.diag(own)))
-        rest = np.block([[own, links.T], [links, np.diag(-1 / weights[self._is_link])]]) - coupling.T @ coupling
-        factors = lu_factor(rest)
-
-        def roughly(target: np.ndarray) -> np.ndarray:
-            daily = whiten @ (target @ self._padding)
-            shared = lu_solve(factors, np.pad(target[self._shared], (0, len(links))) - daily @ coupling)
-            solution = self._padding @ ((daily - coupling @ shared) @ whiten)
-            solution[self._shared] = shared[: len(own)]
-            return solution
-
-        def refined(target: np.ndarray) -> np.ndarray:
-            solution = roughly(target)
-            return solution + roughly(target - (weights * (self._sides @ solution)) @ self._sides)
-
-        return refined
-
-    def _inverse_roots(self, weights: np.ndarray) -> sp.csr_array:
-        """The inverse of the Cholesky factor of each day's own block."""
-        days, width = self._days, self._width
-        entries = (self._own.T @ sp.diags_array(weights[~self._is_link]) @ self._own).tocoo()
-        blocks = np.zeros((days, width, width))
-        blocks[entries.row // width, entries.row % width, entries.col % width] = entries.data
-        blocks += np.eye(width) * (_DAMPING * blocks + 1e-8)
-        return sp.bsr_array((np.linalg.inv(np.linalg.cholesky(blocks)), np.arange(days), np.arange(days + 1))).tocsr()

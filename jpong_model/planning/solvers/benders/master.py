@@ -1,5 +1,6 @@
 """The master problem: investments, each block's budgets, and the cuts that bound each block's cost from below."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,7 +9,7 @@ import scipy.sparse as sp
 
 from jpong_model.planning.solvers import highs
 from jpong_model.planning.solvers.benders.cut_pool import CutModel, CutPool, CutRow, cut_matrix
-from jpong_model.planning.solvers.benders.interior_point import MasterOptimum, solve_interior
+from jpong_model.planning.solvers.benders.interior_point import MasterOptimum, Restart, solve_interior
 from jpong_model.planning.solvers.benders.subproblem import Cut
 from jpong_model.planning.solvers.blocks import Blocks, part
 from jpong_model.planning.solvers.errors import StalledError
@@ -43,10 +44,12 @@ class Master:
         self._block_costs = highs.add_columns(self._model, np.ones(blocks.count), _least_costs(blocks), np.inf)
         self._first_budget = self._model.getNumCol()
         self._block_of_column = np.append(np.full(self._size, MASTER), np.arange(blocks.count))
-        # For each row in HiGHS: its kind, its cut, and when it last had a dual.
+        # For each row in HiGHS: its kind, its cut, when it last had a dual, and a number that no other row has had.
         self._kind, self._last_used, self._duals = np.zeros(0, dtype=int), np.zeros(0), np.zeros(0)
         self._cuts: list[CutRow | None] = []
-        self._simplex_gave_up = False
+        self._row_ids, self._new_ids = np.zeros(0, dtype=int), itertools.count()
+        self._simplex_gave_up, self._last_bound = False, np.inf
+        self._restart: Restart | None = None
         self._pool, self._iteration = CutPool(tuning.pool_size), 0
         rows = blocks.master_rows
         matrix = part(program.matrix[rows], blocks.parameters)
@@ -58,7 +61,7 @@ class Master:
     ) -> np.ndarray:
         """A linking constraint, with a budget for each of its blocks. Returns their positions among all budgets."""
         columns = highs.add_columns(self._model, np.zeros(len(blocks)), *ranges.T)
-        self._block_of_column = np.append(self._block_of_column, blocks)
+        self._block_of_column, self._restart = np.append(self._block_of_column, blocks), None
         row = np.zeros((1, self._model.getNumCol()))
         row[:, : self._size], row[0, columns] = on_parameters.toarray(), 1.0
         highs.add_rows(self._model, row, lower, upper)
@@ -95,6 +98,7 @@ class Master:
         row, limit = np.flatnonzero(self._kind == _BUDGET), mga.budget - self._offset if mga else np.inf
         highs.move_rows(self._model, row.astype(np.int32), np.array([-np.inf]), np.array([limit]))
         self._model.changeColsCost(self._size, self._parameters, self._cost + (mga.prices if mga else 0.0))
+        self._restart = None
 
     def solve(self, lower: np.ndarray, upper: np.ndarray, tolerance: float, cutoff: float = np.inf) -> MasterSolution:
         """The least that any plan within these bounds can cost, by the cuts so far. Infinite if there is none.
@@ -146,7 +150,7 @@ class Master:
         """None if infeasible."""
         is_link = np.isin(self._kind, (_LINK, _BUDGET))
         large = min(len(self._block_costs), is_link.sum()) > self._tuning.interior_point_from
-        if large and (found := solve_interior(self._model, self._block_of_column, is_link)):
+        if large and (found := self._interior_optimum(is_link)):
             return found
         if self._model.getNumCol() < self._tuning.wide_master_columns:
             status = highs.run(self._model)
@@ -161,6 +165,14 @@ class Master:
             )
         return MasterOptimum(self._model.getObjectiveValue(), *highs.primal_and_dual(self._model))
 
+    def _interior_optimum(self, is_link: np.ndarray) -> MasterOptimum | None:
+        rise, gap = self._tuning.master_restart
+        found = solve_interior(self._model, self._block_of_column, is_link, self._row_ids, self._restart, gap)
+        if found:
+            settled = abs(found.bound - self._last_bound) < rise * abs(found.bound)
+            self._restart, self._last_bound = found.restart if settled else None, found.bound
+        return found
+
     def _load_cuts(self, rows: list[CutRow]) -> None:
         highs.add_rows(self._model, cut_matrix(rows, self._model.getNumCol()), [row.limit for row in rows], np.inf)
         self._note_rows(_CUT, rows)
@@ -168,6 +180,7 @@ class Master:
     def _note_rows(self, kind: int, cuts: Sequence[CutRow | None]) -> None:
         self._cuts += cuts
         self._kind = np.append(self._kind, np.full(len(cuts), kind))
+        self._row_ids = np.append(self._row_ids, np.fromiter(self._new_ids, int, len(cuts)))
         self._last_used = np.append(self._last_used, np.full(len(cuts), self._iteration))
 
     def _purge_idle_cuts(self) -> None:
@@ -179,7 +192,7 @@ class Master:
             [row for row, gone in zip(self._cuts, idle, strict=True) if row and gone], self._model.getNumCol()
         )
         self._cuts = [row for row, gone in zip(self._cuts, idle, strict=True) if not gone]
-        self._kind, self._last_used = self._kind[~idle], self._last_used[~idle]
+        self._kind, self._last_used, self._row_ids = self._kind[~idle], self._last_used[~idle], self._row_ids[~idle]
 
 
 def _least_costs(blocks: Blocks) -> np.ndarray:
