@@ -13,7 +13,7 @@ from jpong_model.planning.options import SolveSettings
 from jpong_model.planning.random_region import random_problem
 from jpong_model.planning.ranges import plan_ranges
 from jpong_model.planning.solvers.benders import iteration
-from jpong_model.planning.solvers.benders.cut_sharing import CutSharing, has_alike_periods
+from jpong_model.planning.solvers.benders.cut_sharing import CutSharing, is_worth_sharing
 from jpong_model.planning.solvers.benders.primal_recovery import IteratePool
 from jpong_model.planning.solvers.benders.sampled_start import sampled_start
 from jpong_model.planning.solvers.benders.stabilisation import Box
@@ -63,12 +63,12 @@ def started(benders, hurried=False):
 
 def test_only_many_large_periods_of_one_weight_share():
     even = program_of(evenly_weighted(21, zones=1, gas_nodes=0))
-    assert has_alike_periods(even, SHARING)
-    assert not has_alike_periods(even, replace(SHARING, sharing_periods=(6, 10)))
-    assert not has_alike_periods(even, replace(SHARING, sharing_periods=(2, 4)))
-    assert not has_alike_periods(even, replace(SHARING, sharing_columns=len(even.columns.cost)))
-    assert not has_alike_periods(even, replace(SHARING, sharing_entries=0.1))
-    assert not has_alike_periods(program_of(random_problem(21, zones=1, gas_nodes=0, days=5)), SHARING)
+    assert is_worth_sharing(even, SHARING)
+    assert not is_worth_sharing(even, replace(SHARING, sharing_periods=(6, 10)))
+    assert not is_worth_sharing(even, replace(SHARING, sharing_periods=(2, 4)))
+    assert not is_worth_sharing(even, replace(SHARING, sharing_columns=len(even.columns.cost)))
+    assert not is_worth_sharing(even, replace(SHARING, sharing_entries=0.1))
+    assert not is_worth_sharing(program_of(random_problem(21, zones=1, gas_nodes=0, days=5)), SHARING)
 
 
 @pytest.mark.parametrize("shape", [{}, {"zones": 1, "gas_nodes": 1, "years": 2}])
@@ -123,7 +123,7 @@ def test_the_plan_does_not_depend_on_the_number_of_threads():
 
 
 def test_ranges_with_shared_cuts_hold_those_of_the_whole_model(monkeypatch, shared):
-    monkeypatch.setattr(iteration, "has_alike_periods", lambda program, tuning: True)
+    monkeypatch.setattr(iteration, "is_worth_sharing", lambda program, tuning: True)
     monkeypatch.setattr(BendersTuning, "with_shared_cuts", lambda _, own=BendersTuning.with_shared_cuts: own(SHARING))
     region = evenly_weighted(24, zones=1, gas_nodes=0)
     plan = solved(region, 1e-4, method="whole")

@@ -68,9 +68,7 @@ def operate(
     with naming_rows(model, f"The plan cannot be operated through {problem.years[0].name}"):
         solution = solve_operation(program, settings.gap, threads, tuning or Tuning())
     solved = Solved(model, solution.values, solution.duals)
-    objective, bound = (
-        cost + model.unavoidable_cost for cost in (program.objective(solution.values), solution.lower_bound)
-    )
+    objective, bound = (cost + model.unavoidable_cost for cost in (solution.objective, solution.lower_bound))
     for_excess, for_rules = (solved.total(model.costs[kind]) for kind in (EXCESS_EMISSIONS, VIOLATION))
     cost = (objective - for_excess - for_rules) * MILLION
     tables = unvalidated_tables(

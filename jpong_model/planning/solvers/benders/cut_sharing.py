@@ -16,8 +16,8 @@ from jpong_model.planning.solvers.program import MASTER, Program
 from jpong_model.planning.solvers.tuning import BendersTuning
 
 
-def has_alike_periods(program: Program, tuning: BendersTuning) -> bool:
-    """Whether they are many, large, loosely tied to the master, and of one weight, as the sums of their costs show."""
+def is_worth_sharing(program: Program, tuning: BendersTuning) -> bool:
+    """Whether periods are many, large, loosely tied to the master, and of one weight, as their summed costs show."""
     operating = program.columns.period != MASTER
     costs = np.bincount(program.columns.period[operating], program.columns.cost[operating])
     fewest, most = tuning.sharing_periods

@@ -11,7 +11,7 @@ import numpy as np
 from jpong_model.planning.solvers.benders.activation import Activation
 from jpong_model.planning.solvers.benders.budgets import LinkingConstraints
 from jpong_model.planning.solvers.benders.critical_blocks import CriticalBlocks
-from jpong_model.planning.solvers.benders.cut_sharing import CutSharing, has_alike_periods
+from jpong_model.planning.solvers.benders.cut_sharing import CutSharing, is_worth_sharing
 from jpong_model.planning.solvers.benders.feasibility_cuts import SeasonalLevels
 from jpong_model.planning.solvers.benders.master import Master, MasterSolution
 from jpong_model.planning.solvers.benders.primal_recovery import HARD, Combination, IteratePool, Recovery
@@ -36,17 +36,18 @@ class Trial:
 
 class Decomposition:
     def __init__(self, program: Program, workers: Executor, tuning: BendersTuning) -> None:
-        if sharing := has_alike_periods(program, tuning):
+        if sharing := is_worth_sharing(program, tuning):
             tuning = tuning.with_shared_cuts()
         size = max(1, math.ceil((program.columns.period.max() + 1) / tuning.most_blocks))
         self.program, self._workers, self.tuning = program, workers, tuning
         period, is_level = program.columns.period, program.columns.kind == Column.SEASONAL_LEVEL
         blocks = self.blocks = Blocks(program, size, (period == MASTER) & ~is_level)
         self.parameters = program.columns.take(blocks.parameters)
-        self.subproblems = [BendersSubproblem(blocks, block, tuning) for block in range(blocks.count)]
+        compacts = blocks.period_count > tuning.compact_from
+        self.subproblems = [BendersSubproblem(blocks, block, tuning, compacts) for block in range(blocks.count)]
         self.master = Master(blocks, tuning)
         on_levels = abs(program.matrix[blocks.linking_rows]) @ is_level > 0
-        levels = SeasonalLevels(program, blocks.linking_rows[on_levels], blocks.period_count > tuning.compact_from)
+        levels = SeasonalLevels(program, blocks.linking_rows[on_levels], compacts)
         self.links = LinkingConstraints(blocks, blocks.linking_rows[~on_levels], self.subproblems, self.master, tuning)
         self.activation = Activation(blocks, self.links, levels, workers, tuning)
         self.recovery = Recovery(blocks, self.links, tuning)

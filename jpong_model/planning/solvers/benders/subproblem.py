@@ -42,9 +42,10 @@ class Dispatch:
 class BendersSubproblem(Subproblem):
     """It is never infeasible: penalised slack takes the place of feasibility cuts."""
 
-    def __init__(self, blocks: Blocks, block: int, tuning: BendersTuning) -> None:
+    def __init__(self, blocks: Blocks, block: int, tuning: BendersTuning, compacts: bool) -> None:
+        """If it `compacts`, it keeps only its model and basis between solves."""
         super().__init__(blocks, blocks.periods(block), tuning.lazy_batch)
-        self._tuning, self._compacts = tuning, blocks.period_count > tuning.compact_from
+        self._tuning, self._compacts = tuning, compacts
         self._releases_memory = block % tuning.release_interval == 0
         self._elastic, self._priced = (
             np.flatnonzero(self.program.rows.are(kind)) for kind in (Row.ELASTIC, Row.PRICED)
