@@ -17,6 +17,7 @@ from jpong_model.planning.solvers.program import Column, Program
 
 FeasibilityCut = tuple[sp.csr_array, float]  # row @ values <= limit
 _OPTIONS = {"threads": 1, "simplex_dual_edge_weight_strategy": highs.DEVEX}
+_CRASH_ROWS = 2_000  # a daily tank has fewer: it would gain milliseconds, and its degenerate cuts can be weaker
 
 
 class SeasonalLevels:
@@ -49,9 +50,10 @@ class _Store:
         self._positions = highs.add_rows(self._model, self._levels, self._rows.lower, self._rows.upper)
         for limit, sign in ((self._rows.upper, -1.0), (self._rows.lower, 1.0)):
             highs.add_slacks(self._model, self._positions[np.isfinite(limit)], sign, 1.0)
-        # A crash basis: a level carries over from one balance to the next. From slacks, each would take a pivot.
-        carries_over = np.bincount(self._levels.indices, minlength=self._model.getNumCol()) > 1
-        highs.suggest_basis(self._model, carries_over, self._rows.lower < self._rows.upper)
+        if len(self._positions) > _CRASH_ROWS:
+            # A crash basis: a level carries over from one balance to the next. From slacks, each would take a pivot.
+            carries_over = np.bincount(self._levels.indices, minlength=self._model.getNumCol()) > 1
+            highs.suggest_basis(self._model, carries_over, self._rows.lower < self._rows.upper)
 
     def levels(self, values: np.ndarray) -> tuple[np.ndarray, FeasibilityCut | None]:
         rows, flows = self._rows, self._flows @ values[self._flow_columns]
