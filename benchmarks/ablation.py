@@ -49,6 +49,7 @@ BENDERS: dict[str, dict[str, Any]] = {
     "holding cheap binaries": {"cheap_binaries_share": 0},
     "rounding cheap binaries": {"branching_cost": 0},
     "rising prices in a repair": {"modest_sweeps": 0},
+    "repairing side by side": {"repair_batch": 1},
     "partial iterations": {"partial_iterations": 0},  # which only the robust plan has
     "shared cuts": {"sharing_periods": (0, 0)},  # which only the plans on 365 days have
     "gas cut sets": {},

@@ -86,12 +86,11 @@ def test_no_shared_cut_overstates_the_cost_of_its_block(benders, shared):
     assert 0 < solutions[-1].bound <= relaxed_optimum(benders.program)
     parameters, shares = benders.parameters.guess, []
     for block, cut in shared:
-        subproblem, values = benders.subproblems[block], np.zeros(len(benders.program.columns.cost))
+        subproblem = benders.subproblems[block]
         # At the cut's own prices on the budgets, the block comes nearest to it.
         prices = -np.pad(cut.budget_slope, (0, len(subproblem.budget_scales) - len(cut.budget_slope)))
         found = subproblem.dispatch(parameters, (0 * prices,) * 2, Box(prices, prices), 1e7)
-        values[subproblem.columns] = found.values
-        height = cut.at(parameters, subproblem.usage(values)[: len(cut.budget_slope)])
+        height = cut.at(parameters, subproblem.usage(found.values)[: len(cut.budget_slope)])
         assert not len(found.violated)
         shares.append(height / (subproblem.program.columns.cost @ found.values))
     assert 0.5 < max(shares) <= 1 + 1e-7

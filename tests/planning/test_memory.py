@@ -16,6 +16,7 @@ from jpong_model.planning.solvers import solve
 from jpong_model.planning.solvers.benders.iteration import Decomposition
 from jpong_model.planning.solvers.compression import CompressedProgram
 from jpong_model.planning.solvers.interning import Interner
+from jpong_model.planning.solvers.subproblem import Subproblem
 from jpong_model.planning.solvers.tuning import BendersTuning
 
 REGION = random_problem(3, zones=2, gas_nodes=2, days=3)
@@ -74,12 +75,11 @@ def test_arrays_that_only_share_a_checksum_stay_apart(monkeypatch):
     assert (first.tolist(), other_values.tolist(), other_type.dtype) == ([0, 0], [1, 1], np.int64)
 
 
-def test_a_subproblem_with_added_rows_holds_its_own_only_once(program):
-    subproblem = decomposed(program).subproblems[0]
-    before = subproblem.program.matrix
-    subproblem.add_rows(sp.csr_array(np.ones((1, before.shape[1]))))
-    assert (subproblem.program.matrix != before).nnz == 0
-    assert np.shares_memory(subproblem.program.matrix.data, subproblem._matrix.data)
+def test_subproblems_that_are_alike_share_one_matrix_even_once_rows_are_added(program):
+    blocks = decomposed(program).blocks
+    one, other = (Subproblem(blocks, np.array([0])) for _ in range(2))
+    one.add_rows(sp.csr_array(np.ones((1, len(one.columns)))))
+    assert one.program.matrix.data is other.program.matrix.data
 
 
 def test_compacting_a_store_changes_none_of_its_feasibility_cuts(program):

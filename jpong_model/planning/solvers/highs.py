@@ -55,11 +55,14 @@ def compacted(model: highspy.Highs, **options: Any) -> highspy.Highs:
 
 
 def suggest_basis(model: highspy.Highs, columns: np.ndarray, rows: np.ndarray) -> None:
-    """Whether each is basic. HiGHS mends a basis that is singular or of the wrong size."""
-    basis, statuses = highspy.HighsBasis(), (highspy.HighsBasisStatus.kLower, BASIC)
-    basis.col_status, basis.row_status = ([statuses[basic] for basic in each.tolist()] for each in (columns, rows))
-    basis.alien = True
+    """The status of each. HiGHS mends a basis that is singular or of the wrong size."""
+    basis = highspy.HighsBasis()
+    basis.col_status, basis.row_status, basis.alien = columns.tolist(), rows.tolist(), True
     model.setBasis(basis)
+
+
+def statuses(is_basic: np.ndarray) -> np.ndarray:
+    return np.array([highspy.HighsBasisStatus.kLower, BASIC], dtype=object)[is_basic.astype(int)]
 
 
 def _set_options(model: highspy.Highs, options: dict[str, Any]) -> None:
@@ -136,6 +139,15 @@ def _run_with(model: highspy.Highs, options: dict[str, Any]) -> None:
     _set_options(model, usual)
 
 
+def matrix_of(model: Any) -> sp.csc_array:
+    """Unlike the fields of `getLp`, this passes no list of Python floats."""
+    model.ensureColwise()  # missing from highspy's type stubs
+    width, count = model.getNumCol(), model.getNumNz()
+    _, starts, rows, values = model.getColsEntries(width, np.arange(width, dtype=np.int32))
+    return sp.csc_array((values[:count], rows[:count], np.append(starts, np.int32(count))), (model.getNumRow(), width))
+
+
 def primal_and_dual(model: highspy.Highs) -> tuple[np.ndarray, np.ndarray]:
     solution = model.getSolution()
-    return np.array(solution.col_value, dtype=float), np.array(solution.row_dual, dtype=float)
+    values, duals = solution.col_value, solution.row_dual
+    return np.fromiter(values, float, len(values)), np.fromiter(duals, float, len(duals))

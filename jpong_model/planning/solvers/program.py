@@ -160,8 +160,9 @@ def activity_range(matrix: sp.csr_array, lower: np.ndarray, upper: np.ndarray) -
     return rising @ lower + falling @ upper, rising @ upper + falling @ lower
 
 
-def tightens(matrix: sp.csr_array, rows: Rows) -> np.ndarray:
+def tightens(matrix: sp.csr_array, rows: Rows, among: np.ndarray | bool = True) -> np.ndarray:
     """Whether raising each column can violate one of these rows (an up-lock, in Achterberg 2007)."""
-    entries = matrix.tocoo()
-    limit = np.where(entries.data > 0, rows.upper[entries.row], rows.lower[entries.row])
-    return np.bincount(entries.col[np.isfinite(limit)], minlength=matrix.shape[1]) > 0
+    terms, locked = np.diff(matrix.indptr), np.zeros(matrix.shape[1], dtype=bool)
+    above, below = (np.repeat(np.isfinite(limit) & among, terms) for limit in (rows.upper, rows.lower))
+    locked[matrix.indices[np.where(matrix.data > 0, above, below)]] = True
+    return locked

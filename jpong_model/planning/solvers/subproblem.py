@@ -2,10 +2,9 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
-import highspy
 import numpy as np
 import scipy.sparse as sp
 
@@ -46,7 +45,7 @@ class Subproblem:
 
         self._options = {"threads": 1, "presolve": "off", "simplex_scale_strategy": 0} | options
         self._model = highs.new_model(columns.cost, columns.lower, columns.upper, **self._options)
-        self._cost, self._matrix = columns.cost, self.program.matrix
+        self._cost, self._added = columns.cost, sp.csr_array((0, len(self.columns)))
         self._lower, self._upper = self.program.rows.lower.copy(), self.program.rows.upper.copy()
         # Each row's place in HiGHS, and that of its slack above and below; -1 for none.
         self._position = np.full(len(self.rows), -1, dtype=np.int32)
@@ -75,13 +74,11 @@ class Subproblem:
     def add_rows(self, entries: sp.csr_array) -> np.ndarray:
         """Equalities with a limit of 0, until `set_limits` says otherwise."""
         count, first = entries.shape[0], len(self._position)
-        self._matrix = sp.vstack([self._matrix, entries], format="csr")
-        self.program = replace(self.program, matrix=_first_rows(self._matrix, len(self.rows)))
+        self._added = sp.vstack([self._added, entries], format="csr")
         self._lower, self._upper = (np.pad(limit, (0, count)) for limit in (self._lower, self._upper))
-        self._position = np.pad(self._position, (0, count), constant_values=-1)
+        self._position = np.append(self._position, highs.add_rows(self._model, entries, 0.0, 0.0))
         self._slacks = np.pad(self._slacks, ((0, 0), (0, count)), constant_values=-1)
-        self._load(added := first + np.arange(count))
-        return added
+        return first + np.arange(count)
 
     def price_slack(self, rows: np.ndarray, above: Any, below: Any) -> bool:
         """Let loaded rows pass their upper and lower limits at these prices. Returns whether any could not before."""
@@ -117,7 +114,7 @@ class Subproblem:
         rows, own = self.program.rows, len(self.rows)
         limit = np.where(duals[:own] > 0, rows.lower, rows.upper)
         duals = np.append(np.where(np.isfinite(limit), duals[:own], 0.0), duals[own:])
-        constant, slope = self._bounds.least(self.program.columns.cost - duals @ self._matrix, rounding)
+        constant, slope = self._bounds.least(self._reduced_cost(duals), rounding)
         return constant + float(duals[:own] @ np.nan_to_num(limit)), slope - duals[:own] @ self.on_parameters
 
     def compact(self) -> None:
@@ -127,7 +124,8 @@ class Subproblem:
     def start_from(self, other: "Subproblem") -> None:
         """Take over the basis of a subproblem of the same shape, with the lazy rows that it has loaded since."""
         loaded = self._position >= 0
-        if self._matrix.shape == other._matrix.shape and (self._position == other._position)[loaded].all():
+        alike = (len(loaded), len(self.columns)) == (len(other._position), len(other.columns))
+        if alike and (self._position == other._position)[loaded].all():
             if len(lacking := np.flatnonzero(~loaded & (other._position >= 0))):
                 self._load(lacking[np.argsort(other._position[lacking])])
             self._model.setBasis(other._model.getBasis())
@@ -139,25 +137,22 @@ class Subproblem:
             basis = piece._model.getBasis()
             columns[np.searchsorted(self.columns, piece.columns)] = basis.col_status
             rows[np.searchsorted(self.rows, piece.rows)] = basis.row_status
-        basis = highspy.HighsBasis()
-        basis.col_status, basis.row_status, basis.alien = columns.tolist(), rows.tolist(), True
-        self._model.setBasis(basis)
+        highs.suggest_basis(self._model, columns, rows)
+
+    def _reduced_cost(self, duals: np.ndarray) -> np.ndarray:
+        own = len(self.rows)
+        return self.program.columns.cost - duals[:own] @ self.program.matrix - duals[own:] @ self._added
 
     def _load(self, rows: np.ndarray) -> None:
-        self._position[rows] = highs.add_rows(self._model, self._matrix[rows], self._lower[rows], self._upper[rows])
+        entries = self.program.matrix[rows]
+        self._position[rows] = highs.add_rows(self._model, entries, self._lower[rows], self._upper[rows])
 
     def _load_violated(self, values: np.ndarray, most: int) -> bool:
         if not most:
             return False
-        activity = self._matrix @ values
-        violation = np.where(self._position < 0, np.maximum(activity - self._upper, self._lower - activity), 0.0)
-        violated = np.flatnonzero(violation > highs.VIOLATED)
+        activity, own = self.program.matrix @ values, slice(len(self.rows))
+        violation = np.maximum(activity - self._upper[own], self._lower[own] - activity)
+        violated = np.flatnonzero((violation > highs.VIOLATED) & (self._position[own] < 0))
         if len(violated):
             self._load(np.sort(violated[np.argsort(-violation[violated], kind="stable")[:most]]))
         return bool(len(violated))
-
-
-def _first_rows(matrix: sp.csr_array, count: int) -> sp.csr_array:
-    """Unlike a slice, it shares the matrix's memory."""
-    end = matrix.indptr[count]
-    return sp.csr_array((matrix.data[:end], matrix.indices[:end], matrix.indptr[: count + 1]), (count, matrix.shape[1]))

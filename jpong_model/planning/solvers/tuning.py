@@ -33,6 +33,7 @@ class BendersTuning:
     most_blocks: int = 200  # beyond which neighbouring days share a subproblem: the master slows steeply with them
     compact_from: int = 200  # periods, beyond which a subproblem or store keeps only its model and basis between solves
     release_interval: int = 64  # blocks, after which the memory so freed is returned to the operating system
+    crash_basis_from: int = 2_000  # rows of a store: a daily tank would gain milliseconds, and its cuts can be weaker
     lazy_batch: int = 50  # violated lazy rows loaded at once, times the square of the attempt; 0 loads all
     first_penalty: float = 300.0  # on a unit of an elastic row: a few times the yearly cost of a GW of peaking plant
     rigid_markup: float = 100.0  # on that, for a row that was not declared elastic
@@ -98,17 +99,20 @@ class BendersTuning:
     pool_violation: float = 0.1  # of the gap or the tolerance, by which pooled cuts may be violated together
     resolves: int = 3  # after loading violated cuts from the pool
     interior_point_from: int = 50  # blocks and linking constraints, beyond which a warm simplex can take minutes
-    master_restart: tuple[float, float] = (0.02, 0.3)  # once the bound rises by less, from an iterate of this gap
+    warm_start_rise: float = 0.02  # of the bound: once it rises by less, that method starts from its last solve,
+    warm_start_gap: float = 0.3  # at the last iterate with a wider relative gap
+    least_new_slack: float = 0.1  # of a row that is new since then
     wide_master_columns: int = 2_000  # from which IPX takes over once the simplex method has made so many pivots:
     master_pivots: tuple[int, int] = (2_500, 400)  # at most; and fewer, if it did not finish the last time
     master_scaling: int = 2  # HiGHS's `simplex_scale_strategy`
-    tight_budget_ranges: bool = True  # by a small linear program for each block
+    tight_budget_ranges: bool = True  # by a small linear program for each linking constraint
 
     # Primal recovery
     iterates_kept: int = 12  # iterations for which an unused iterate is kept
     recovery_batch: int = 30  # violated rows loaded at once
     recovery_progress: float = 0.8  # of the gap at the last recovery, below which another is tried
     repair_sweeps: int = 60  # at most; after two thirds, a new feasibility cut is mended at any price
+    repair_batch: int = 16  # blocks solved side by side, at most; the same on any number of threads
     modest_sweeps: int = 5  # at rising prices, so that the block that can mend a row most cheaply does
     first_offer: float = 0.01  # of the tolerance, for a whole violation
     sweep_rise: float = 6.0

@@ -23,7 +23,12 @@ class VariableBounds:
         single = (np.diff(own.matrix.indptr) == 1) & np.isinf(rows.lower) & (rows.kind == Row.PLAIN)
         self.is_bound = single & (idle <= rows.upper) & (len(lower) > 0)
         entries = own.matrix[self.is_bound]
-        self.column_of_row, self._is_upper = interned.array(entries.indices), interned.array(entries.data > 0)
+        self.column_of_row = interned.array(entries.indices)
+        # The rows that give lower bounds, and their columns; then those of the upper.
+        self._sides = [
+            (interned.array(side), interned.array(entries.indices[side].astype(np.intp)))
+            for side in map(np.flatnonzero, (entries.data <= 0, entries.data > 0))
+        ]
         self._constant = interned.array(rows.upper[self.is_bound] / entries.data)
         slope = on_parameters[self.is_bound]
         slope.data /= -np.repeat(entries.data, np.diff(slope.indptr))
@@ -34,13 +39,13 @@ class VariableBounds:
 
     def at(self, parameters: np.ndarray) -> list[np.ndarray]:
         values, bounds = self._constant + self._slope @ parameters, []
-        for side, sign in enumerate((-1.0, 1.0)):
-            rows, tightest = np.flatnonzero(self._is_upper == side), sign * self._fixed[side]
-            np.minimum.at(tightest, self.column_of_row[rows], sign * values[rows])
+        self._binding.fill(-1)
+        for sign, (rows, columns), fixed, binding in zip((-1, 1), self._sides, self._fixed, self._binding, strict=True):
+            tightest, given = sign * fixed, sign * values[rows]
+            np.minimum.at(tightest, columns, given)
             # Of rows that tie, the last stated is always the one credited, which keeps cuts alike.
-            rows = rows[sign * values[rows] <= tightest[self.column_of_row[rows]] + _TIE]
-            self._binding[side] = -1
-            self._binding[side, self.column_of_row[rows]] = rows
+            tie = given <= tightest[columns] + _TIE
+            binding[columns[tie]] = rows[tie]
             bounds.append(sign * tightest)
         return [bounds[0], np.maximum(*bounds)]
 
@@ -59,6 +64,11 @@ class VariableBounds:
     def candidates(self, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The bound that each row gives, and the columns' own lower and upper bounds."""
         return self._constant + self._slope @ parameters, *self._fixed
+
+    def candidate_slopes(self) -> tuple[sp.csr_array, sp.csr_array, sp.csr_array]:
+        """Of `candidates`, in the parameters."""
+        none = sp.csr_array((len(self._fixed[0]), self._slope.shape[1]))
+        return self._slope, none, none
 
     def weights(self, reduced_cost: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The reduced cost that falls on each of `candidates`, by the last bounds."""

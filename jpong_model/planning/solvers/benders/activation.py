@@ -7,7 +7,7 @@ from scipy.sparse.linalg import norm
 
 from jpong_model.planning.solvers.benders.budgets import LinkingConstraints
 from jpong_model.planning.solvers.benders.feasibility_cuts import SeasonalLevels
-from jpong_model.planning.solvers.blocks import Blocks
+from jpong_model.planning.solvers.blocks import Blocks, part
 from jpong_model.planning.solvers.highs import VIOLATED
 from jpong_model.planning.solvers.tuning import BendersTuning
 
@@ -36,14 +36,15 @@ class Activation:
 
     def with_feasibility_cuts(self, values: np.ndarray, also: np.ndarray) -> None:
         """The same, after a cut has been made for each seasonal store that these values leave no levels."""
-        links, tuning, values = self._links, self._tuning, values.copy()
+        tuning, values, known = self._tuning, values.copy(), self._links.matrix[self._links.active]
+        norms, cuts = norm(known, axis=1), []
         for row, limit in self._levels.fill(values, self._workers):
-            known = links.matrix[links.active]
-            alike = (known @ row.T).toarray().ravel() > tuning.parallel_cosine * norm(known, axis=1) * norm(row)
-            excess, gross = (row @ values)[0] - limit, (abs(row) @ np.abs(values))[0]
-            if excess > tuning.clear_violation * gross and not alike.any():
-                also = np.append(also, links.add(row, limit))
-        self.where_violated(values, also)
+            terms = row.data * values[row.indices]
+            if terms.sum() - limit <= tuning.clear_violation * np.abs(terms).sum():
+                continue
+            if not (part(known, row.indices) @ row.data > tuning.parallel_cosine * norms * norm(row)).any():
+                cuts.append((row, limit))
+        self.where_violated(values, np.append(also, self._links.add(cuts)))
 
     def after_repair(self, losses: dict[int, tuple[float, float]], tolerance: float) -> None:
         """Those that were costly to mend. `losses` holds a price and a cost for each."""

@@ -5,6 +5,7 @@ only as large as the investments and links. HiGHS's own methods do not find that
 """
 
 from collections.abc import Callable
+from concurrent.futures import Executor
 
 import numpy as np
 import scipy.sparse as sp
@@ -19,8 +20,8 @@ _DAMPING = 1e-14
 class NewtonSystem:
     """Solves `sides.T @ diag(weights) @ sides @ x = target`."""
 
-    def __init__(self, sides: sp.csr_array, day: np.ndarray, is_link: np.ndarray) -> None:
-        self._sides, self._is_link, self._shared = sides, is_link, day == MASTER
+    def __init__(self, sides: sp.csr_array, day: np.ndarray, is_link: np.ndarray, workers: Executor) -> None:
+        self._sides, self._is_link, self._shared, self._workers = sides, is_link, day == MASTER, workers
         # Each day's columns are padded to one width, so that all days are factorised in one call.
         daily = np.flatnonzero(~self._shared)
         daily = daily[np.argsort(day[daily], kind="stable")]
@@ -38,14 +39,16 @@ class NewtonSystem:
         self._links_on_shared, self._links_on_days = on_shared[is_link].toarray(), on_days[is_link].T.tocsr()
 
     def factor(self, weights: np.ndarray) -> Solve:
-        whiten, root, in_cuts = self._inverse_roots(weights), np.sqrt(weights[self._is_cut]), self._in_cuts
+        root, in_cuts = np.sqrt(weights[self._is_cut]), self._in_cuts
         weighted = root[:, None] * self._cuts_on_shared
-        by_cuts, by_links = whiten @ (self._cuts_on_days * root) @ weighted, whiten @ self._links_on_days
-        others, among_cuts = self._others_on_shared, np.ix_(in_cuts, in_cuts)
+        # The two halves take about as long.
+        among_weighted = self._workers.submit(np.matmul, weighted.T, weighted)
+        whiten, by_cuts, eliminated = self._workers.submit(self._eliminated, weights, root, weighted).result()
+        by_links, others, among_cuts = whiten @ self._links_on_days, self._others_on_shared, np.ix_(in_cuts, in_cuts)
         own = (others.T * weights[~self._is_link & ~self._is_cut] @ others).toarray()
-        own[among_cuts] += weighted.T @ weighted
+        own[among_cuts] += among_weighted.result()
         own[np.diag_indices_from(own)] += _DAMPING * (1 + np.diag(own))
-        own[among_cuts] -= by_cuts.T @ by_cuts
+        own[among_cuts] -= eliminated
         links = self._links_on_shared.copy()
         links[:, in_cuts] -= by_links.T @ by_cuts
         among_links = np.diag(-1 / weights[self._is_link]) - (by_links.T @ by_links).toarray()
@@ -64,6 +67,14 @@ class NewtonSystem:
             return solution + roughly(target - (weights * (self._sides @ solution)) @ self._sides)
 
         return refined
+
+    def _eliminated(
+        self, weights: np.ndarray, root: np.ndarray, weighted: np.ndarray
+    ) -> tuple[sp.csr_array, np.ndarray, np.ndarray]:
+        """The days' inverse factors, their product with the cuts, and what the Schur complement loses by that."""
+        whiten = self._inverse_roots(weights)
+        by_cuts = whiten @ (self._cuts_on_days * root) @ weighted
+        return whiten, by_cuts, by_cuts.T @ by_cuts
 
     def _inverse_roots(self, weights: np.ndarray) -> sp.csr_array:
         """The inverse of the Cholesky factor of each day's own block."""

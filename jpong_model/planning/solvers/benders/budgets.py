@@ -1,16 +1,19 @@
 """Linking constraints, and the budgets by which blocks share them (Jacobson, Pecci, Sepulveda, Xu and Jenkins 2024)."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 import scipy.sparse as sp
 
+from jpong_model.planning.solvers.benders.budget_ranges import BudgetRanges
+from jpong_model.planning.solvers.benders.feasibility_cuts import FeasibilityCut
 from jpong_model.planning.solvers.benders.master import Master
 from jpong_model.planning.solvers.benders.stabilisation import TOKEN_PRICE, Box, DualEstimate
 from jpong_model.planning.solvers.benders.subproblem import BendersSubproblem
 from jpong_model.planning.solvers.blocks import Blocks, part
 from jpong_model.planning.solvers.highs import VIOLATED
-from jpong_model.planning.solvers.program import MASTER, activity_range
+from jpong_model.planning.solvers.program import MASTER
 from jpong_model.planning.solvers.tuning import BendersTuning
 
 
@@ -32,12 +35,13 @@ class LinkingConstraints:
         self._blocks, self._subproblems, self._master, self._tuning = blocks, subproblems, master, tuning
         self.rows, limits = rows, blocks.program.rows.take(rows)
         self.matrix, self.lower, self.upper = blocks.program.matrix[rows], limits.lower, limits.upper
+        self.on_parameters = part(self.matrix, blocks.parameters)
         self._budgets: dict[int, np.ndarray] = {}
         # For each budget: its row, and its place among the master's (-1 if not active).
         self.row_of, self.in_master = np.zeros((2, 0), dtype=int)
-        # By row, for each of its budgets.
-        self._usage: dict[int, sp.csr_array] = {}
-        self._ranges: dict[int, np.ndarray] = {}
+        self._usage: dict[int, sp.csr_array] = {}  # by row, for each of its budgets
+        self._ranges = np.zeros((0, 2))  # of the master's budgets
+        self._budget_ranges = BudgetRanges(blocks, tuning.tight_budget_ranges)
         self.of_block = [np.zeros(0, dtype=int) for _ in subproblems]
         self.active = np.zeros(0, dtype=int)
         self._duals = DualEstimate(tuning)
@@ -47,10 +51,14 @@ class LinkingConstraints:
     def __len__(self) -> int:
         return len(self.upper)
 
-    def add(self, row: sp.csr_array, upper: float) -> int:
-        self.matrix = sp.vstack([self.matrix, row], format="csr")
-        self.lower, self.upper = np.append(self.lower, -np.inf), np.append(self.upper, upper)
-        return len(self) - 1
+    def add(self, cuts: Sequence[FeasibilityCut]) -> np.ndarray:
+        """Returns their indices."""
+        if cuts:
+            rows, upper = sp.vstack([row for row, _ in cuts], format="csr"), [limit for _, limit in cuts]
+            self.matrix = sp.vstack([self.matrix, rows], format="csr")
+            self.on_parameters = sp.vstack([self.on_parameters, part(rows, self._blocks.parameters)], format="csr")
+            self.lower, self.upper = np.append(self.lower, np.full(len(cuts), -np.inf)), np.append(self.upper, upper)
+        return np.arange(len(self) - len(cuts), len(self))
 
     def excess(self, values: np.ndarray) -> np.ndarray:
         """How far each row is above its upper limit, or, with a minus, below its lower."""
@@ -63,7 +71,7 @@ class LinkingConstraints:
 
     def holds_any(self, parameters: np.ndarray) -> np.ndarray:
         """Whether each row holds one of these parameters."""
-        return np.diff(part(self.matrix, self._blocks.parameters[parameters]).indptr) > 0
+        return np.diff(self.on_parameters[:, parameters].indptr) > 0
 
     def give_budgets(self, index: int) -> None:
         if index in self._budgets:
@@ -83,36 +91,27 @@ class LinkingConstraints:
         self.row_of = np.append(self.row_of, np.full(len(blocks), index))
         self.in_master = np.append(self.in_master, np.full(len(blocks), -1))
 
-    def _ranges_of(self, index: int) -> np.ndarray:
-        """The least and the most that each of the row's blocks could use."""
-        if index not in self._ranges:
-            columns = self._blocks.program.columns
-            least, most = activity_range(self._usage[index], columns.lower, columns.upper)
-            for at, (block, budget) in enumerate(zip(self.blocks_of(index), self._budgets[index], strict=True)):
-                if np.isfinite(least[at]) and self._tuning.tight_budget_ranges:
-                    own = int(np.searchsorted(self.of_block[block], budget))
-                    least[at] = self._subproblems[block].least_usage(own, least[at])
-            self._ranges[index] = np.column_stack([least, most])
-        return self._ranges[index]
-
     def activate(self, index: int, spread: float) -> None:
         """Hand a row to the master. `spread` is a guess at the most that its price could be."""
         self.give_budgets(index)
-        budgets, on_parameters = self._budgets[index], part(self.matrix[[index]], self._blocks.parameters)
-        self.in_master[budgets] = self._master.add_link(
-            on_parameters, self.lower[index], self.upper[index], self.blocks_of(index), self._ranges_of(index)
+        ranges = self._budget_ranges.of(self._usage[index])
+        self.in_master[self._budgets[index]] = self._master.add_link(
+            self.on_parameters[[index]], self.lower[index], self.upper[index], self.blocks_of(index), ranges
         )
-        self.active = np.append(self.active, index)
+        self.active, self._ranges = np.append(self.active, index), np.vstack([self._ranges, ranges])
         self._duals.extend(spread)
         self._has_room = np.pad(self._has_room, ((0, 0), (0, 1)), constant_values=True)
 
     def fitted_usage(self, values: np.ndarray) -> np.ndarray:
-        """What each budget's block uses, with its row's excess shared out by how much each could give up."""
+        """What each budget's block uses, with an active row's excess shared out by how much each could give up."""
         usage = np.concatenate([np.zeros(0), *(usage @ values for usage in self._usage.values())])
-        excess = self.excess(values)[self.row_of]
-        end = np.where(excess >= 0, *np.vstack([np.zeros((0, 2)), *map(self._ranges_of, self._usage)]).T)
-        spare = np.abs(usage - np.where(np.isfinite(end), end, 0.0)) + 1e-12
-        return usage - excess * spare / np.bincount(self.row_of, spare)[self.row_of]
+        active = self.in_master >= 0
+        rows, ranges = self.row_of[active], self._ranges[self.in_master[active]]
+        excess = self.excess(values)[rows]
+        end = np.where(excess >= 0, *ranges.T)
+        spare = np.abs(usage[active] - np.where(np.isfinite(end), end, 0.0)) + 1e-12
+        usage[active] -= excess * spare / np.bincount(rows, spare)[rows]
+        return usage
 
     def in_masters_order(self, budgets: np.ndarray) -> np.ndarray:
         """Those of the active rows."""

@@ -4,11 +4,13 @@ Blocks are alike if they have the same matrix and costs, as the days of a whole 
 since each has its own weight.
 """
 
-from collections import defaultdict, deque
+import itertools
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+import scipy.sparse as sp
 
 from jpong_model.planning.solvers.benders.budgets import LinkingConstraints
 from jpong_model.planning.solvers.benders.subproblem import BendersSubproblem, Cut, Dispatch
@@ -29,11 +31,8 @@ def is_worth_sharing(program: Program, tuning: BendersTuning) -> bool:
 
 @dataclass(frozen=True)
 class _DualSolution:
-    member: int  # of its group
-    cut: Cut
     rows: np.ndarray  # those with a dual
     duals: np.ndarray
-    weights: np.ndarray  # on the limits that differ within its group
 
 
 class CutSharing:
@@ -84,52 +83,71 @@ class _Group:
         self, blocks: list[int], subproblems: list[BendersSubproblem], links: LinkingConstraints, tuning: BendersTuning
     ) -> None:
         self.blocks, self._members, self._links = blocks, [subproblems[block] for block in blocks], links
-        self._solutions: deque[_DualSolution] = deque(maxlen=tuning.shared_duals * len(blocks))
-        anywhere = 1 + np.random.default_rng(0).random(self._members[0].on_parameters.shape[1])
+        size, parameters = tuning.shared_duals * len(blocks), self._members[0].on_parameters.shape[1]
+        anywhere = 1 + np.random.default_rng(0).random(parameters)
         first = self._members[0].limits(anywhere)
-        self._varying = np.flatnonzero(sum(member.limits(anywhere) != first for member in self._members))
+        varying = self._varying = np.flatnonzero(sum(member.limits(anywhere) != first for member in self._members))
+        # The limits that differ within the group, as an affine function of the parameters.
+        self._limits = np.array([member.limits(0 * anywhere)[varying] for member in self._members])
+        self._limit_slopes = sp.vstack([member.limit_slopes()[varying] for member in self._members], format="csr")
+
+        # A ring buffer. Each solution has its member, its own cut, its weights on those limits, and its link prices.
+        self._solutions: dict[int, _DualSolution] = {}
+        self._places, self._member = itertools.cycle(range(size)), np.zeros(size, dtype=int)
+        self._constants, self._slopes = np.zeros(size), np.zeros((size, parameters))
+        self._weights, self._prices = np.zeros((size, len(varying)), dtype=np.float32), np.zeros((size, 0))
 
     def record(self, block: int, found: Dispatch) -> None:
-        subproblem = self._members[member := self.blocks.index(block)]
-        weights = subproblem.weights_on_limits(found.duals)[self._varying].astype(np.float32)
-        rows = np.flatnonzero(found.duals[: len(subproblem.rows)]).astype(np.int32)
-        self._solutions.append(_DualSolution(member, found.cut, rows, found.duals[rows], weights))
+        place, member = next(self._places), self.blocks.index(block)
+        subproblem, rows = self._members[member], np.flatnonzero(found.duals[: len(self._members[member].rows)])
+        self._solutions[place] = _DualSolution(rows.astype(np.int32), found.duals[rows])
+        self._member[place], self._constants[place], self._slopes[place] = member, found.cut.constant, found.cut.slope
+        self._weights[place] = subproblem.weights_on_limits(found.duals)[self._varying]
+        # Per unit of the largest coefficient, since boil-off weights a tank's row differently on each day.
+        self._link_prices()[place] = self._by_active_link(block, found.cut.budget_slope * subproblem.budget_scales, 0.0)
 
     def heights(self, parameters: np.ndarray, budgets: np.ndarray) -> np.ndarray:
         """About what each solution says that each block costs: its own cut, moved by the difference in the limits.
 
         This only chooses among solutions, so no bound rests on it.
         """
-        solutions, links = self._solutions, self._links
-        limits = np.array([member.limits(parameters)[self._varying] for member in self._members], dtype=np.float32)
-        moved = np.array([one.weights for one in solutions]) @ limits.T
-        at_home = moved[np.arange(len(solutions)), [one.member for one in solutions]]
-        own = np.array([one.cut.constant + one.cut.slope @ parameters for one in solutions])
-        allocated = np.full((len(links), len(self.blocks)), np.nan)
-        for member, block in enumerate(self.blocks):
-            held = links.of_block[block]
-            allocated[links.row_of[held], member] = budgets[held] / self._members[member].budget_scales
-        prices = np.array([self._link_prices(one) for one in solutions])
-        heights = moved + (own - at_home)[:, None] + prices @ np.nan_to_num(allocated)
+        count, links = len(self._solutions), self._links
+        limits = self._limits + (self._limit_slopes @ parameters).reshape(self._limits.shape)
+        moved = self._weights[:count] @ limits.T.astype(np.float32)
+        own = self._constants[:count] + self._slopes[:count] @ parameters
+        allocated = np.column_stack(
+            [
+                self._by_active_link(block, budgets[links.of_block[block]] / member.budget_scales, np.nan)
+                for block, member in zip(self.blocks, self._members, strict=True)
+            ]
+        )
+        prices = self._link_prices()[:count]
+        heights = prices @ np.nan_to_num(allocated)
+        heights += moved
+        heights += (own - moved[np.arange(count), self._member[:count]])[:, None]
         # Duals that price a linking constraint say little about a block that is not in it.
-        return np.where(np.abs(prices) @ np.isnan(allocated) > 0, -np.inf, heights)
+        for price, outside in zip(prices.T, np.isnan(allocated), strict=True):
+            heights[np.ix_(price != 0, outside)] = -np.inf
+        return heights
 
     def cut(self, block: int, source: int, parameters: np.ndarray, budgets: np.ndarray) -> tuple[Cut | None, float]:
         """What a solution's duals prove of this block, and its height at this point."""
-        subproblem, solution, held = (
-            self._members[self.blocks.index(block)],
-            self._solutions[source],
-            self._links.of_block[block],
-        )
-        on_budgets = self._link_prices(solution)[self._links.row_of[held]] / subproblem.budget_scales
-        duals = np.append(np.zeros(len(subproblem.rows)), on_budgets)
+        subproblem, solution, links = self._members[self.blocks.index(block)], self._solutions[source], self._links
+        held, prices = links.of_block[block], np.zeros(len(links))
+        prices[links.active] = self._link_prices()[source]
+        duals = np.append(np.zeros(len(subproblem.rows)), prices[links.row_of[held]] / subproblem.budget_scales)
         duals[solution.rows] = solution.duals
         cut = subproblem.borrowed_cut(parameters, duals)
         return cut, cut.at(parameters, budgets[held]) if cut else -np.inf
 
-    def _link_prices(self, solution: _DualSolution) -> np.ndarray:
-        """Per unit of the largest coefficient, since boil-off weights a tank's row differently on each day."""
-        prices, slope = np.zeros(len(self._links)), solution.cut.budget_slope
-        held = self._links.of_block[self.blocks[solution.member]][: len(slope)]
-        prices[self._links.row_of[held]] = slope * self._members[solution.member].budget_scales[: len(slope)]
-        return prices
+    def _link_prices(self) -> np.ndarray:
+        """For each solution and active linking constraint. No other has a price."""
+        if newly_active := len(self._links.active) - self._prices.shape[1]:
+            self._prices = np.pad(self._prices, ((0, 0), (0, newly_active)))
+        return self._prices
+
+    def _by_active_link(self, block: int, of_budgets: np.ndarray, default: float) -> np.ndarray:
+        links = self._links
+        by_link = np.full(len(links), default)
+        by_link[links.row_of[links.of_block[block]]] = of_budgets
+        return by_link[links.active]

@@ -17,18 +17,19 @@ from jpong_model.planning.solvers.program import Column, Program
 
 FeasibilityCut = tuple[sp.csr_array, float]  # row @ values <= limit
 _OPTIONS = {"threads": 1, "simplex_dual_edge_weight_strategy": highs.DEVEX}
-_CRASH_ROWS = 2_000  # a daily tank has fewer: it would gain milliseconds, and its degenerate cuts can be weaker
 
 
 class SeasonalLevels:
-    def __init__(self, program: Program, rows: np.ndarray, compacts: bool) -> None:
+    def __init__(self, program: Program, rows: np.ndarray, compacts: bool, crash_basis_from: int) -> None:
         """If it `compacts`, each store keeps only its model and basis between solves."""
         columns = np.flatnonzero(program.columns.kind == Column.SEASONAL_LEVEL)
         levels = program.matrix[rows][:, columns]
         count, store_of = connected_components(abs(levels.T) @ abs(levels), directed=False)
         store_of_row = store_of[levels.indices[levels.indptr[:-1]]]
         self._stores = [
-            _Store(program.with_rows(rows[store_of_row == store]), columns[store_of == store], compacts)
+            _Store(
+                program.with_rows(rows[store_of_row == store]), columns[store_of == store], compacts, crash_basis_from
+            )
             for store in range(count)
         ]
 
@@ -41,7 +42,7 @@ class SeasonalLevels:
 
 
 class _Store:
-    def __init__(self, program: Program, columns: np.ndarray, compacts: bool) -> None:
+    def __init__(self, program: Program, columns: np.ndarray, compacts: bool, crash_basis_from: int) -> None:
         self._compacts = compacts
         self.columns, self._rows, self._own = columns, program.rows, program.columns.take(columns)
         self._flow_columns = np.setdiff1d(program.matrix.indices, columns)
@@ -50,10 +51,10 @@ class _Store:
         self._positions = highs.add_rows(self._model, self._levels, self._rows.lower, self._rows.upper)
         for limit, sign in ((self._rows.upper, -1.0), (self._rows.lower, 1.0)):
             highs.add_slacks(self._model, self._positions[np.isfinite(limit)], sign, 1.0)
-        if len(self._positions) > _CRASH_ROWS:
+        if len(self._positions) > crash_basis_from:
             # A crash basis: a level carries over from one balance to the next. From slacks, each would take a pivot.
             carries_over = np.bincount(self._levels.indices, minlength=self._model.getNumCol()) > 1
-            highs.suggest_basis(self._model, carries_over, self._rows.lower < self._rows.upper)
+            highs.suggest_basis(self._model, *map(highs.statuses, (carries_over, self._rows.lower < self._rows.upper)))
 
     def levels(self, values: np.ndarray) -> tuple[np.ndarray, FeasibilityCut | None]:
         rows, flows = self._rows, self._flows @ values[self._flow_columns]
@@ -68,6 +69,6 @@ class _Store:
         of_rows, limited = least_within(duals, rows.lower, rows.upper)
         weights = -duals * limited
         of_levels, _ = least_within(weights @ self._levels, self._own.lower, self._own.upper)
-        on_flows = sp.csr_array(weights[None, :]) @ self._flows
+        on_flows = sp.csr_array((weights @ self._flows)[None, :])
         row = sp.csr_array((on_flows.data, self._flow_columns[on_flows.indices], on_flows.indptr), (1, len(values)))
         return solved[: len(self.columns)], (row, -of_rows - of_levels)

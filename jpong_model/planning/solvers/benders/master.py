@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ import scipy.sparse as sp
 
 from jpong_model.planning.solvers import highs
 from jpong_model.planning.solvers.benders.cut_pool import CutModel, CutPool, CutRow, cut_matrix
-from jpong_model.planning.solvers.benders.interior_point import MasterOptimum, Restart, solve_interior
+from jpong_model.planning.solvers.benders.interior_point import InteriorPoint, MasterOptimum
 from jpong_model.planning.solvers.benders.subproblem import Cut
 from jpong_model.planning.solvers.blocks import Blocks, part
 from jpong_model.planning.solvers.errors import StalledError
@@ -33,7 +34,7 @@ class MasterSolution:
 class Master:
     """Multi-cut (Birge and Louveaux 1988). Its columns are the parameters, each block's cost, and the budgets."""
 
-    def __init__(self, blocks: Blocks, tuning: BendersTuning) -> None:
+    def __init__(self, blocks: Blocks, workers: Executor, tuning: BendersTuning) -> None:
         program, self._tuning, self._size = blocks.program, tuning, len(blocks.parameters)
         self._parameters, own = np.arange(self._size, dtype=np.int32), program.columns.take(blocks.parameters)
         self._model = highs.new_model(
@@ -48,8 +49,7 @@ class Master:
         self._kind, self._last_used, self._duals = np.zeros(0, dtype=int), np.zeros(0), np.zeros(0)
         self._cuts: list[CutRow | None] = []
         self._row_ids, self._new_ids = np.zeros(0, dtype=int), itertools.count()
-        self._simplex_gave_up, self._last_bound = False, np.inf
-        self._restart: Restart | None = None
+        self._simplex_gave_up, self._interior_point = False, InteriorPoint(workers, tuning)
         self._pool, self._iteration = CutPool(tuning.pool_size), 0
         rows = blocks.master_rows
         matrix = part(program.matrix[rows], blocks.parameters)
@@ -61,7 +61,7 @@ class Master:
     ) -> np.ndarray:
         """A linking constraint, with a budget for each of its blocks. Returns their positions among all budgets."""
         columns = highs.add_columns(self._model, np.zeros(len(blocks)), *ranges.T)
-        self._block_of_column, self._restart = np.append(self._block_of_column, blocks), None
+        self._block_of_column, self._interior_point.warm_start = np.append(self._block_of_column, blocks), None
         row = np.zeros((1, self._model.getNumCol()))
         row[:, : self._size], row[0, columns] = on_parameters.toarray(), 1.0
         highs.add_rows(self._model, row, lower, upper)
@@ -98,7 +98,7 @@ class Master:
         row, limit = np.flatnonzero(self._kind == _BUDGET), mga.budget - self._offset if mga else np.inf
         highs.move_rows(self._model, row.astype(np.int32), np.array([-np.inf]), np.array([limit]))
         self._model.changeColsCost(self._size, self._parameters, self._cost + (mga.prices if mga else 0.0))
-        self._restart = None
+        self._interior_point.warm_start = None
 
     def solve(self, lower: np.ndarray, upper: np.ndarray, tolerance: float, cutoff: float = np.inf) -> MasterSolution:
         """The least that any plan within these bounds can cost, by the cuts so far. Infinite if there is none.
@@ -150,7 +150,7 @@ class Master:
         """None if infeasible."""
         is_link = np.isin(self._kind, (_LINK, _BUDGET))
         large = min(len(self._block_costs), is_link.sum()) > self._tuning.interior_point_from
-        if large and (found := self._interior_optimum(is_link)):
+        if large and (found := self._interior_point.solve(self._model, self._block_of_column, is_link, self._row_ids)):
             return found
         if self._model.getNumCol() < self._tuning.wide_master_columns:
             status = highs.run(self._model)
@@ -164,14 +164,6 @@ class Master:
                 f"HiGHS could not solve the master problem ('{self._model.modelStatusToString(status)}')."
             )
         return MasterOptimum(self._model.getObjectiveValue(), *highs.primal_and_dual(self._model))
-
-    def _interior_optimum(self, is_link: np.ndarray) -> MasterOptimum | None:
-        rise, gap = self._tuning.master_restart
-        found = solve_interior(self._model, self._block_of_column, is_link, self._row_ids, self._restart, gap)
-        if found:
-            settled = abs(found.bound - self._last_bound) < rise * abs(found.bound)
-            self._restart, self._last_bound = found.restart if settled else None, found.bound
-        return found
 
     def _load_cuts(self, rows: list[CutRow]) -> None:
         highs.add_rows(self._model, cut_matrix(rows, self._model.getNumCol()), [row.limit for row in rows], np.inf)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.linalg.blas import daxpy
 
 from jpong_model.planning.solvers import highs
 from jpong_model.planning.solvers.benders.budgets import LinkingConstraints
@@ -40,15 +41,14 @@ class Recovery:
 
         in_block = np.ones(program.matrix.shape[0], dtype=bool)
         in_block[blocks.master_rows] = in_block[blocks.linking_rows] = False
-        on_parameters = program.matrix[:, blocks.parameters]
-        on_blocks = on_parameters[in_block]
-        self.roundable = ~tightens(on_parameters, program.rows)
+        self.roundable = ~tightens(program.matrix, program.rows)[blocks.parameters]
         # More of these can be bought without solving a block again.
-        self.buyable = (
-            ~tightens(on_blocks, program.rows.take(in_block)) & (own.cost >= 0) & ~own.integer & np.isfinite(own.lower)
-        )
+        relaxing = ~tightens(program.matrix, program.rows, in_block)[blocks.parameters]
+        self.buyable = relaxing & (own.cost >= 0) & ~own.integer & np.isfinite(own.lower)
         # And these no block depends on at all, such as a year's low-carbon fuel.
-        self.yearly = self.buyable & (np.bincount(on_blocks.indices, minlength=len(own.cost)) == 0)
+        in_a_block = np.zeros(program.matrix.shape[1], dtype=bool)
+        in_a_block[program.matrix.indices[np.repeat(in_block, np.diff(program.matrix.indptr))]] = True
+        self.yearly = self.buyable & ~in_a_block[blocks.parameters]
 
     def watch(self, rows: np.ndarray) -> None:
         """Every combination is held to these rows from now on."""
@@ -98,14 +98,14 @@ class IteratePool:
         # Measured from a limit, an activity keeps its digits.
         origin = np.nan_to_num(np.where(np.isfinite(limits[1]), limits[1], limits[0]), neginf=0.0)
         activity, limits = activity - origin[:, None], limits - origin
-        on_parameters = part(sp.vstack([recovery.matrix, links.matrix[link_rows]], format="csr"), parameters)
+        on_parameters = sp.vstack([part(recovery.matrix, parameters), links.on_parameters[link_rows]], format="csr")
         effect = on_parameters @ sp.eye_array(len(parameters), format="csr")[:, self._buyable]
         prices = np.append(np.full(own, HARD), link_prices)
         weights, bought = self._solve(activity, effect, limits, prices)
         values = np.zeros(len(program.columns.cost))
         for used in np.flatnonzero(weights):
             self._iterates[used].age = 0
-            values += weights[used] * self._iterates[used].values
+            values = daxpy(self._iterates[used].values, values, a=weights[used])  # in place, unlike NumPy
         values[parameters[self._buyable]] += bought
         violation = _violation(activity @ weights + effect @ bought, limits)
         violation[violation <= highs.VIOLATED] = 0.0

@@ -1,14 +1,28 @@
 """Turns a combination that nearly keeps its linking constraints into a plan that keeps them all."""
 
+from collections import deque
 from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from jpong_model.planning.solvers.benders.feasibility_cuts import SeasonalLevels
 from jpong_model.planning.solvers.benders.primal_recovery import HARD, IteratePool, Recovery
 from jpong_model.planning.solvers.benders.stabilisation import Box
-from jpong_model.planning.solvers.benders.subproblem import BendersSubproblem
+from jpong_model.planning.solvers.benders.subproblem import BendersSubproblem, Dispatch
 from jpong_model.planning.solvers.highs import VIOLATED
+
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class _Move:
+    """A block's new operation. `rows` are its linking constraints, and `change` is what it adds to each."""
+
+    found: Dispatch
+    rows: np.ndarray
+    change: np.ndarray
 
 
 class Repair:
@@ -34,9 +48,10 @@ class Repair:
         margin, caution = np.zeros(len(links)), 0.5
         for sweep in range(self._tuning.repair_sweeps):
             if np.abs(links.excess(values)).max(initial=0.0) <= VIOLATED or sweep == 2:
-                for row, limit in self._levels.fill(values, self._workers):
-                    links.add(row, limit)
-                    margin = np.append(margin, min(caution * ((row @ values)[0] - limit), self._tuning.widest_margin))
+                added = links.add(self._levels.fill(values, self._workers))
+                margin = np.append(
+                    margin, np.minimum(caution * links.excess(values)[added], self._tuning.widest_margin)
+                )
                 caution, left = 4 * caution, np.inf
                 # Each new cut of that chase is offered at modest prices too, or gas would be shed for its margin.
                 if sweep < self._tuning.repair_sweeps * 2 / 3:
@@ -58,30 +73,55 @@ class Repair:
                 # No price mends them at these investments, so only the master can.
                 self.losses |= dict.fromkeys(np.flatnonzero(violated).tolist(), (allowance / excess.max(), np.inf))
                 return None
-            self._workers.submit(self._sweep, values, margin, np.minimum(prices, HARD)).result()
+            self._sweep(values, margin, np.minimum(prices, HARD))
             values = self._topped_up(pool, values)
         return None
 
     def _sweep(self, values: np.ndarray, margin: np.ndarray, prices: np.ndarray) -> None:
-        links, parameters = self._links, values[self._parameters]
+        """A few blocks are solved side by side. One whose move an earlier one has spoilt goes into the next batch."""
+        links, waiting, size = self._links, deque(range(len(self._subproblems))), 1
         activity, at_start = links.matrix @ values, np.abs(links.excess(values)) > VIOLATED
-        for subproblem, budgets in zip(self._subproblems, links.of_block, strict=True):
-            rows = links.row_of[budgets]
-            least, most = links.lower[rows] - activity[rows], links.upper[rows] - activity[rows]
-            if not (at_start[rows] & (np.maximum(least, -most) > VIOLATED)).any():
-                continue
-            before, box = subproblem.usage(values), Box(-prices[rows], prices[rows])
-            found = subproblem.dispatch(parameters, (before + least, before + most - margin[rows]), box, 100 * HARD)
-            if len(found.violated):
-                continue
-            values[subproblem.columns] = found.values
-            change = subproblem.usage(values) - before
-            mended = np.maximum(np.minimum(-change, -most), np.minimum(change, least))
-            for index, price, amount in zip(rows, np.abs(found.cut.budget_slope), mended, strict=True):
-                if amount > 0:
-                    known = self.losses.get(index, (0.0, 0.0))
-                    self.losses[index] = (max(known[0], price), known[1] + price * amount)
-            activity[rows] += change
+        limits = np.array([links.lower, links.upper - margin])
+
+        def is_needed(block: int) -> bool:
+            rows = links.row_of[links.of_block[block]]
+            beyond = np.maximum(links.lower[rows] - activity[rows], activity[rows] - links.upper[rows])
+            return bool((at_start[rows] & (beyond > VIOLATED)).any())
+
+        while waiting:
+            batch: list[int] = []
+            while waiting and len(batch) < size:
+                batch += filter(is_needed, [waiting.popleft()])
+            assumed, spoilt = limits - activity, []
+            moves = list(self._workers.map(partial(self._move, values, assumed, prices), batch))
+            for block, move in zip(batch, moves, strict=True):
+                if len(move.found.violated) or not is_needed(block):
+                    continue
+                room = limits[:, move.rows] - activity[move.rows]
+                if (_mended(room, move.change) < _mended(assumed[:, move.rows], move.change) - _ROUNDING).any():
+                    spoilt.append(block)
+                    continue
+                self._note_losses(move, activity[move.rows])
+                values[self._subproblems[block].columns] = move.found.values
+                activity[move.rows] += move.change
+            waiting.extendleft(reversed(spoilt))
+            size = min(2 * (len(batch) - len(spoilt)), self._tuning.repair_batch)
+
+    def _move(self, values: np.ndarray, room: np.ndarray, prices: np.ndarray, block: int) -> _Move:
+        """`room` is the least and the most that may be added to each linking constraint."""
+        subproblem, rows = self._subproblems[block], self._links.row_of[self._links.of_block[block]]
+        before, box = subproblem.usage(values[subproblem.columns]), Box(-prices[rows], prices[rows])
+        least, most = before + room[:, rows]
+        found = subproblem.dispatch(values[self._parameters], (least, most), box, 100 * HARD)
+        return _Move(found, rows, subproblem.usage(found.values) - before)
+
+    def _note_losses(self, move: _Move, activity: np.ndarray) -> None:
+        least, most = self._links.lower[move.rows] - activity, self._links.upper[move.rows] - activity
+        mended = np.maximum(np.minimum(-move.change, -most), np.minimum(move.change, least))
+        for index, price, amount in zip(move.rows, np.abs(move.found.cut.budget_slope), mended, strict=True):
+            if amount > 0:
+                known = self.losses.get(index, (0.0, 0.0))
+                self.losses[index] = (max(known[0], price), known[1] + price * amount)
 
     def _topped_up(self, pool: IteratePool, values: np.ndarray) -> np.ndarray:
         """Buys what the blocks have overdrawn, where it is for sale."""
@@ -89,3 +129,9 @@ class Repair:
         alone.add(values)
         for_sale, prices = np.flatnonzero(self._links.holds_any(self._recovery.yearly)), self._links.penalties(10.0)
         return alone.best(for_sale, np.where(prices > 0, prices, 1e3)[for_sale]).values
+
+
+def _mended(room: np.ndarray, change: np.ndarray) -> np.ndarray:
+    """By how much a change brings each row nearer to its limits."""
+    before, after = (np.maximum(np.maximum(room[0] - added, added - room[1]), 0.0) for added in (0.0, change))
+    return before - after

@@ -9,9 +9,9 @@ import scipy.sparse as sp
 from jpong_model.planning.memory import release_freed_memory
 from jpong_model.planning.solvers import highs
 from jpong_model.planning.solvers.benders.stabilisation import Box
-from jpong_model.planning.solvers.blocks import Blocks, part
+from jpong_model.planning.solvers.blocks import Blocks
 from jpong_model.planning.solvers.errors import StalledError
-from jpong_model.planning.solvers.program import Row, per_row
+from jpong_model.planning.solvers.program import Row
 from jpong_model.planning.solvers.subproblem import Subproblem
 from jpong_model.planning.solvers.tuning import BendersTuning
 
@@ -65,22 +65,10 @@ class BendersSubproblem(Subproblem):
         if waiting := self._usage[len(self._budgets) :]:
             self._budgets = np.append(self._budgets, self.add_rows(sp.vstack(waiting, format="csr")))
 
-    def least_usage(self, budget: int, by_bounds: float) -> float:
-        """Counts the rows that hold only columns of this budget, such as a liquefier that several nodes share."""
-        usage = self._usage[budget]
-        matrix, rows, columns = self.program.matrix, self.program.rows, self.program.columns.take(usage.indices)
-        used = np.bincount(usage.indices, minlength=matrix.shape[1]) > 0
-        chosen = per_row(matrix, used[matrix.indices], np.logical_and, True) & (np.diff(self.on_parameters.indptr) == 0)
-        if not chosen.any():
-            return by_bounds
-        model = highs.new_model(usage.data, columns.lower, columns.upper, threads=1)
-        highs.add_rows(model, part(matrix[chosen], usage.indices), rows.lower[chosen], rows.upper[chosen])
-        return model.getObjectiveValue() if highs.run(model) == highs.Status.kOptimal else by_bounds
-
     def usage(self, values: np.ndarray) -> np.ndarray:
-        """What it uses of each budget, in the values of the whole program."""
-        own = values[self.columns]
-        return np.concatenate([np.zeros(0), *(usage @ own for usage in self._usage)])
+        """What these values of its own columns use of each budget."""
+        self._load_budgets()
+        return self._added @ values
 
     def dispatch(
         self, parameters: np.ndarray, budgets: tuple[np.ndarray, np.ndarray], box: Box, penalty: float
@@ -131,9 +119,14 @@ class BendersSubproblem(Subproblem):
         limits = np.concatenate([rows.lower - used, rows.upper - used, *self._bounds.candidates(parameters)])
         return np.where(np.isinf(limits), 0.0, limits)
 
+    def limit_slopes(self) -> sp.csr_array:
+        """Of the finite `limits`, in the parameters."""
+        on_rows = -self.on_parameters
+        return sp.vstack([on_rows, on_rows, *self._bounds.candidate_slopes()], format="csr")
+
     def weights_on_limits(self, duals: np.ndarray) -> np.ndarray:
         """By how much each of `limits` moves the Lagrangian bound of the last solve's duals."""
-        own, on_bounds = duals[: len(self.rows)], self._bounds.weights(self._cost - duals @ self._matrix)
+        own, on_bounds = duals[: len(self.rows)], self._bounds.weights(self._reduced_cost(duals))
         return np.concatenate([np.maximum(own, 0.0), np.minimum(own, 0.0), *on_bounds])
 
     def borrowed_cut(self, parameters: np.ndarray, duals: np.ndarray) -> Cut | None:

@@ -1,0 +1,68 @@
+"""Parts of Benders decomposition, on programs small enough to solve by hand."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+from jpong_model.planning.solvers import highs
+from jpong_model.planning.solvers.benders.budget_ranges import BudgetRanges
+from jpong_model.planning.solvers.benders.feasibility_cuts import SeasonalLevels
+from jpong_model.planning.solvers.benders.iteration import Decomposition
+from jpong_model.planning.solvers.benders.primal_recovery import Combination, IteratePool
+from jpong_model.planning.solvers.blocks import Blocks
+from jpong_model.planning.solvers.program import MASTER, Column, Columns, Program, Rows
+from jpong_model.planning.solvers.tuning import BendersTuning
+
+
+def program_of(matrix, lower, upper, **columns):
+    matrix, own = sp.csr_array(matrix, dtype=float), Columns.fixed_at_zero(np.shape(matrix)[1])
+    for name, values in columns.items():
+        getattr(own, name)[:] = values
+    rows = Rows.joined([Rows.at_most(limit) for limit in np.array(upper, dtype=float)])
+    return Program(matrix, replace(rows, lower=rows.upper * 0 + lower), own)
+
+
+@pytest.mark.parametrize(("tight", "least"), [(True, [-4, -5]), (False, [-6, -6])])
+def test_a_budget_is_limited_by_a_row_that_its_columns_share(tight, least):
+    # On each of two days, two nodes liquefy up to 3 each through one plant. The last row also holds another column.
+    matrix = [[-1, -1, -1, -1, 0], [1, 1, 0, 0, 0], [0, 0, 1, 1, 0], [0, 0, 1, 1, -1]]
+    program = program_of(matrix, -np.inf, [0, 4, 5, 0], period=[0, 0, 1, 1, 1])
+    program.columns.upper[:] = 3
+    ranges = BudgetRanges(Blocks(program, 1, np.zeros(5, dtype=bool)), tight)
+    usage = sp.csr_array([[-1.0, -1, 0, 0, 0], [0, 0, -1, -1, 0]])
+    np.testing.assert_allclose(ranges.of(usage), np.column_stack([least, [0, 0]]))
+
+
+@pytest.mark.parametrize("batch", [1, 16])
+def test_days_that_are_repaired_side_by_side_mend_no_more_than_is_needed(batch):
+    # Each of four days burns 1 of a cheap fuel or of a dear one, and the year may burn 1.5 of the cheap.
+    matrix = np.vstack([np.hstack([np.eye(4), np.eye(4), np.zeros((4, 1))]), np.repeat([1, 0], [4, 5])])
+    cost, period = np.repeat([1, 2, 1], [4, 4, 1]), [0, 1, 2, 3, 0, 1, 2, 3, MASTER]
+    program = program_of(matrix, [1, 1, 1, 1, -np.inf], [1, 1, 1, 1, 1.5], cost=cost, period=period)
+    program.columns.upper[:] = 1
+    with ThreadPoolExecutor(2) as workers:
+        benders = Decomposition(program, workers, BendersTuning(repair_batch=batch))
+        pool = IteratePool(benders.recovery, benders.parameters.lower, benders.parameters.upper)
+        plan = benders.repaired(pool, Combination(np.repeat([1.0, 0.0], [4, 5]), 4.0, False), 1_000.0)
+    np.testing.assert_allclose(plan, [0, 0, 0.5, 1, 1, 1, 0.5, 0, 0])
+
+
+def test_a_long_store_finds_its_levels_from_a_crash_basis_without_a_pivot_for_each_hour(monkeypatch):
+    hours, pivots, run = 50, [], highs.run
+    monkeypatch.setattr(
+        highs, "run", lambda model: (run(model), pivots.append(model.getInfo().simplex_iteration_count))
+    )
+    # An empty store takes in 1 each hour: level - level before - inflow = 0.
+    matrix = np.hstack([np.eye(hours) - np.eye(hours, k=-1), -np.eye(hours)])
+    program = program_of(matrix, 0, np.zeros(hours), kind=np.repeat([Column.SEASONAL_LEVEL, Column.PLAIN], hours))
+    program.columns.upper[:] = hours
+    with ThreadPoolExecutor(1) as workers:
+        for crash_basis_from in (hours, 0):
+            values = np.repeat([0.0, 1.0], hours)
+            assert not SeasonalLevels(program, np.arange(hours), False, crash_basis_from).fill(values, workers)
+            np.testing.assert_allclose(values[:hours], np.arange(1, hours + 1))
+    assert pivots[0] >= hours - 1
+    assert pivots[1] <= 2
