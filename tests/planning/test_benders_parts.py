@@ -36,7 +36,7 @@ def test_a_budget_is_limited_by_a_row_that_its_columns_share(tight, least):
     np.testing.assert_allclose(ranges.of(usage), np.column_stack([least, [0, 0]]))
 
 
-@pytest.mark.parametrize("batch", [1, 16])
+@pytest.mark.parametrize("batch", [1, 8])
 def test_days_that_are_repaired_side_by_side_mend_no_more_than_is_needed(batch):
     # Each of four days burns 1 of a cheap fuel or of a dear one, and the year may burn 1.5 of the cheap.
     matrix = np.vstack([np.hstack([np.eye(4), np.eye(4), np.zeros((4, 1))]), np.repeat([1, 0], [4, 5])])

@@ -1,5 +1,6 @@
 """Turns a combination that nearly keeps its linking constraints into a plan that keeps them all."""
 
+import math
 from collections import deque
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -79,7 +80,10 @@ class Repair:
 
     def _sweep(self, values: np.ndarray, margin: np.ndarray, prices: np.ndarray) -> None:
         """A few blocks are solved side by side. One whose move an earlier one has spoilt goes into the next batch."""
-        links, waiting, size = self._links, deque(range(len(self._subproblems))), 1
+        links, count, size = self._links, len(self._subproblems), 1
+        # Blocks far apart share few rows, and those of different years none.
+        stride = math.ceil(count / self._tuning.repair_batch)
+        waiting = deque(sorted(range(count), key=lambda block: block % stride))
         activity, at_start = links.matrix @ values, np.abs(links.excess(values)) > VIOLATED
         limits = np.array([links.lower, links.upper - margin])
 
