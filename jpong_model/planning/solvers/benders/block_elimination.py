@@ -41,7 +41,7 @@ class NewtonSystem:
     def factor(self, weights: np.ndarray) -> Solve:
         root, in_cuts = np.sqrt(weights[self._is_cut]), self._in_cuts
         weighted = root[:, None] * self._cuts_on_shared
-        # The two halves take about as long.
+        # The largest products are formed side by side.
         among_weighted = self._workers.submit(np.matmul, weighted.T, weighted)
         whiten, by_cuts, eliminated = self._workers.submit(self._eliminated, weights, root, weighted).result()
         by_links, others, among_cuts = whiten @ self._links_on_days, self._others_on_shared, np.ix_(in_cuts, in_cuts)

@@ -50,9 +50,8 @@ class Repair:
         for sweep in range(self._tuning.repair_sweeps):
             if np.abs(links.excess(values)).max(initial=0.0) <= VIOLATED or sweep == 2:
                 added = links.add(self._levels.fill(values, self._workers))
-                margin = np.append(
-                    margin, np.minimum(caution * links.excess(values)[added], self._tuning.widest_margin)
-                )
+                wanted = caution * links.excess(values)[added]
+                margin = np.append(margin, np.minimum(wanted, self._tuning.widest_margin))
                 caution, left = 4 * caution, np.inf
                 # Each new cut of that chase is offered at modest prices too, or gas would be shed for its margin.
                 if sweep < self._tuning.repair_sweeps * 2 / 3:

@@ -53,17 +53,18 @@ class BendersSubproblem(Subproblem):
         self.priced_rows = self.rows[self._priced]
         self._rigid = np.zeros(0, dtype=int)
         self._budgets = np.zeros(0, dtype=int)
-        self._usage: list[sp.csr_array] = []
+        self._unloaded_budgets: list[sp.csr_array] = []
         self.budget_scales = np.zeros(0)  # the largest coefficient of each
 
     def add_budget(self, usage: sp.csr_array) -> None:
         """Give the block its share of a linking constraint. It is loaded when next needed, which may be never."""
-        self._usage.append(usage)
+        self._unloaded_budgets.append(usage)
         self.budget_scales = np.append(self.budget_scales, np.abs(usage.data).max(initial=0.0) or 1.0)
 
     def _load_budgets(self) -> None:
-        if waiting := self._usage[len(self._budgets) :]:
-            self._budgets = np.append(self._budgets, self.add_rows(sp.vstack(waiting, format="csr")))
+        if self._unloaded_budgets:
+            self._budgets = np.append(self._budgets, self.add_rows(sp.vstack(self._unloaded_budgets, format="csr")))
+            self._unloaded_budgets = []
 
     def usage(self, values: np.ndarray) -> np.ndarray:
         """What these values of its own columns use of each budget."""
