@@ -25,6 +25,14 @@ def program_of(matrix, lower, upper, **columns):
     return Program(matrix, replace(rows, lower=rows.upper * 0 + lower), own)
 
 
+def repaired(program, values, **tuning):
+    values = np.array(values, dtype=float)
+    with ThreadPoolExecutor(2) as workers:
+        benders = Decomposition(program, workers, BendersTuning(**tuning))
+        pool = IteratePool(benders.recovery, benders.parameters.lower, benders.parameters.upper)
+        return benders.repaired(pool, Combination(values, program.objective(values), False), 1_000.0), benders
+
+
 @pytest.mark.parametrize(("tight", "least"), [(True, [-4, -5]), (False, [-6, -6])])
 def test_a_budget_is_limited_by_a_row_that_its_columns_share(tight, least):
     # On each of two days, two nodes liquefy up to 3 each through one plant. The last row also holds another column.
@@ -43,11 +51,29 @@ def test_days_that_are_repaired_side_by_side_mend_no_more_than_is_needed(batch):
     cost, period = np.repeat([1, 2, 1], [4, 4, 1]), [0, 1, 2, 3, 0, 1, 2, 3, MASTER]
     program = program_of(matrix, [1, 1, 1, 1, -np.inf], [1, 1, 1, 1, 1.5], cost=cost, period=period)
     program.columns.upper[:] = 1
-    with ThreadPoolExecutor(2) as workers:
-        benders = Decomposition(program, workers, BendersTuning(repair_batch=batch))
-        pool = IteratePool(benders.recovery, benders.parameters.lower, benders.parameters.upper)
-        plan = benders.repaired(pool, Combination(np.repeat([1.0, 0.0], [4, 5]), 4.0, False), 1_000.0)
+    plan, _ = repaired(program, np.repeat([1, 0], [4, 5]), repair_batch=batch)
     np.testing.assert_allclose(plan, [0, 0, 0.5, 1, 1, 1, 0.5, 0, 0])
+
+
+def test_the_repair_buys_a_dear_tank_if_no_day_can_give_way_and_tells_the_master():
+    # Two days must store 1 each. There is room for 1.5, and for 0.01 more with each tank.
+    matrix = [[1, 0, 0], [0, 1, 0], [1, 1, -0.01]]
+    program = program_of(matrix, [1, 1, -np.inf], [1, 1, 1.5], cost=[0, 0, 20], period=[0, 1, MASTER])
+    program.columns.upper[:] = np.inf
+    plan, benders = repaired(program, [1, 1, 0])
+    np.testing.assert_allclose(plan, [1, 1, 50])
+    assert benders.links.active.tolist() == [0]
+
+
+def test_the_repair_finds_levels_for_a_store_that_is_smaller_than_its_margins():
+    # Each of two days burns 1 of a cheap fuel or of a dear one. What they burn of the cheap, less 0.5, is the level.
+    matrix = [[1, 0, 1, 0, 0, 0], [0, 1, 0, 1, 0, 0], [1, 1, 0, 0, -1, 0]]
+    kind, period = np.where(np.arange(6) == 4, Column.SEASONAL_LEVEL, Column.PLAIN), [0, 1, 0, 1, MASTER, MASTER]
+    limits = [1, 1, 0.5]
+    program = program_of(matrix, limits, limits, cost=[1, 1, 2, 2, 0, 1], kind=kind, period=period)
+    program.columns.upper[:] = [1, 1, 1, 1, 0.001, 1]
+    plan, _ = repaired(program, [1, 1, 0, 0, 0, 0])
+    np.testing.assert_allclose([plan[:2].sum(), plan[2:4].sum(), plan[4]], [0.501, 1.499, 0.001])
 
 
 def test_a_long_store_finds_its_levels_from_a_crash_basis_without_a_pivot_for_each_hour(monkeypatch):

@@ -73,8 +73,9 @@ class Repair:
                 # No price mends them at these investments, so only the master can.
                 self.losses |= dict.fromkeys(np.flatnonzero(violated).tolist(), (allowance / excess.max(), np.inf))
                 return None
-            self._sweep(values, margin, np.minimum(prices, HARD))
-            values = self._topped_up(pool, values)
+            # A full tank and an empty one give opposite cuts, with no room between them for two margins.
+            self._sweep(values, margin * violated, prices := np.minimum(prices, HARD))
+            values = self._topped_up(pool, values, prices)
         return None
 
     def _sweep(self, values: np.ndarray, margin: np.ndarray, prices: np.ndarray) -> None:
@@ -123,15 +124,26 @@ class Repair:
         mended = np.maximum(np.minimum(-move.change, -most), np.minimum(move.change, least))
         for index, price, amount in zip(move.rows, np.abs(move.found.cut.budget_slope), mended, strict=True):
             if amount > 0:
-                known = self.losses.get(index, (0.0, 0.0))
-                self.losses[index] = (max(known[0], price), known[1] + price * amount)
+                self._note_loss(index, price, price * amount)
 
-    def _topped_up(self, pool: IteratePool, values: np.ndarray) -> np.ndarray:
-        """Buys what the blocks have overdrawn, where it is for sale."""
+    def _note_loss(self, index: int, price: float, cost: float) -> None:
+        known = self.losses.get(index, (0.0, 0.0))
+        self.losses[index] = (max(known[0], price), known[1] + cost)
+
+    def _topped_up(self, pool: IteratePool, values: np.ndarray, offered: np.ndarray) -> np.ndarray:
+        """Buys what the blocks have overdrawn, where it is for sale. It pays at least what they were `offered`."""
+        links, tuning = self._links, self._tuning
         alone = IteratePool(self._recovery, pool.lower, pool.upper, only_yearly=True)
         alone.add(values)
-        for_sale, prices = np.flatnonzero(self._links.holds_any(self._recovery.yearly)), self._links.penalties(10.0)
-        return alone.best(for_sale, np.where(prices > 0, prices, 1e3)[for_sale]).values
+        for_sale, penalties = np.flatnonzero(links.holds_any(self._recovery.yearly)), links.penalties(10.0)
+        prices = np.where(penalties > 0, penalties, np.maximum(offered, tuning.least_purchase_price))
+        topped_up = alone.best(for_sale, prices[for_sale]).values
+        bought = np.maximum(topped_up[self._parameters] - values[self._parameters], 0.0)
+        spent = (links.on_parameters != 0) @ (bought * self._recovery.blocks.program.columns.cost[self._parameters])
+        mended = np.abs(links.excess(values)) - np.abs(links.excess(topped_up))
+        for index in np.flatnonzero((mended > VIOLATED) & (spent > 0)).tolist():
+            self._note_loss(index, spent[index] / mended[index], spent[index])
+        return topped_up
 
 
 def _mended(room: np.ndarray, change: np.ndarray) -> np.ndarray:
