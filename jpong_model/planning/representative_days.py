@@ -46,6 +46,8 @@ def choose_representative_days(
         for power, gas in [(zone_demand, gas_demand), *also]
     ]
     renewables = [_by_day(capacity_factors, "hour", "zone", name) for name in _RENEWABLES]
+    if count == DAYS_PER_YEAR:
+        return _table(np.arange(DAYS_PER_YEAR))
     # All the mixes together weigh as much as one would.
     together = [np.concatenate(demands, axis=2) for demands in zip(*mixes, strict=True)]
     distances = _distances([values for values in (*together, *renewables) if values.any()])

@@ -152,9 +152,10 @@ def _with_rows_summed(
         return program, np.arange(height)
     target, weight = np.arange(height), np.ones(height)
     target[rows], weight[rows] = into, weights
-    left = np.flatnonzero(target == np.arange(height))
+    is_left = target == np.arange(height)
+    left = np.flatnonzero(is_left)
     # SciPy would carry 64-bit indices into the product, and from there into every subproblem.
-    entries = np.searchsorted(left, target).astype(np.int32), np.arange(height, dtype=np.int32)
+    entries = (np.cumsum(is_left, dtype=np.int32) - 1)[target], np.arange(height, dtype=np.int32)
     summing = sp.csr_array((weight, entries), (len(left), height))
     matrix = summing @ program.matrix
     matrix.sort_indices()

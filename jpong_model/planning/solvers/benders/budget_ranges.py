@@ -23,7 +23,7 @@ class BudgetRanges:
         matrix, rows, columns = self._program.matrix, self._program.rows, self._program.columns
         least, most = activity_range(usage, columns.lower, columns.upper)
         bounded = np.isfinite(least)
-        used = np.unique(usage[bounded].indices)
+        used = np.flatnonzero(np.bincount(usage[bounded].indices))
         on_used, usage = part(matrix, used), part(usage[bounded], used)
         if (chosen := np.diff(on_used.indptr) == np.diff(matrix.indptr)).any():
             # No row joins two blocks, so the least sum is the least of each.

@@ -189,7 +189,7 @@ class Master:
 
 def _least_costs(blocks: Blocks) -> np.ndarray:
     """Of each block, by its bounds alone: 0 unless something earns money."""
-    paid = np.flatnonzero((blocks.of_column != MASTER) & (blocks.program.columns.cost != 0))
-    columns = blocks.program.columns.take(paid)
-    least = columns.cost * np.where(columns.cost > 0, columns.lower, columns.upper)
+    columns = blocks.program.columns
+    paid = np.flatnonzero((blocks.of_column != MASTER) & (columns.cost != 0))
+    least = columns.cost[paid] * np.where(columns.cost > 0, columns.lower, columns.upper)[paid]
     return np.bincount(blocks.of_column[paid], least, blocks.count)

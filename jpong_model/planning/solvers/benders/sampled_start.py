@@ -53,7 +53,7 @@ def _estimated(benders: Decomposition, sharing: CutSharing, trial: Trial, solved
 def _toward(benders: Decomposition, pool: IteratePool, last: Trial, target: MasterSolution) -> Trial:
     """In-out separation. With no plan to judge by, the last trial point is the stability centre."""
     benders.follow(target, None)
-    step, parameters, values = benders.tuning.sampled_step, benders.blocks.parameters, np.zeros_like(last.values)
+    step, parameters, values = benders.tuning.sampled_step, benders.blocks.parameters, np.zeros(len(last.values))
     values[parameters] = benders.separation.trial(
         last.values[parameters], target.parameters, step, pool.lower, pool.upper
     )
