@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from scipy.optimize import linprog
 
 from jpong_model.planning.solvers import highs
 from jpong_model.planning.solvers.benders.budget_ranges import BudgetRanges
@@ -45,6 +46,62 @@ def test_a_budget_is_limited_by_a_row_that_its_columns_share(tight, least):
     ranges = BudgetRanges(Blocks(program, 1, np.zeros(5, dtype=bool)), tight)
     usage = sp.csr_array([[-1.0, -1, 0, 0, 0], [0, 0, -1, -1, 0]])
     np.testing.assert_allclose(ranges.of(usage), np.column_stack([least, [0, 0]]))
+
+
+def test_a_row_that_joins_two_budgets_limits_neither():
+    # Two hours of one day may together give 4, and each up to 3. The last row links them to the next day.
+    program = program_of([[1, 1, 0], [-1, -1, -1]], -np.inf, [4, 0], period=[0, 0, 1])
+    program.columns.upper[:] = 3
+    ranges = BudgetRanges(Blocks(program, 1, np.zeros(3, dtype=bool)), True)
+    np.testing.assert_allclose(ranges.of(sp.csr_array([[-1.0, 0, 0], [0, -1, 0]])), [[-3, 0], [-3, 0]])
+
+
+def master_with(cuts, limits, period):
+    """Flows from 0 to 1 that cost nothing, and then a tank that costs 10. Returns the master's first solution."""
+    count = len(period)
+    matrix, cost = np.eye(count, count + 1), np.append(np.zeros(count), 10)
+    program = program_of(matrix, 0, np.ones(count), period=[*period, MASTER], cost=cost)
+    program.columns.upper[:] = np.append(np.ones(count), np.inf)
+    with ThreadPoolExecutor(1) as workers:
+        benders = Decomposition(program, workers, BendersTuning())
+    rows = [sp.csr_array([cut], dtype=float) for cut in cuts]
+    for link in benders.links.add(list(zip(rows, limits, strict=True))):
+        benders.links.activate(link, 1.0)
+    return benders.master.solve(benders.parameters.lower, benders.parameters.upper, 0.0)
+
+
+def test_the_master_sees_that_two_cuts_limit_the_same_flows():
+    # Two days each stand for a summer date and a winter date. The four must give 3, so the winter ones at least 1.
+    # They may give 0.5, and what more the tank holds.
+    solution = master_with([[-1, -1, -1, -1, 0], [0, 1, 0, 1, -1]], [-3, 0.5], [0, 0, 1, 1])
+    assert solution.bound == pytest.approx(5)
+    np.testing.assert_allclose(solution.link_prices, [10, 10])
+
+
+@pytest.mark.parametrize(
+    ("cuts", "totals"),
+    [
+        ([[1, 2, 1, 2, 0]], 0),
+        ([[1, 0, 1, 0, 0], [0, 1, 0, 1, 0]], 0),
+        ([[1, 2, 1, 2, 0], [2, 4, -1, -2, 0]], 2),
+        ([[1, 2, 1, 2, 0], [2, 4, -1, 2, 0]], 4),
+    ],
+)
+def test_flows_get_a_total_of_their_own_only_where_cuts_weigh_them_differently(cuts, totals):
+    assert len(master_with(cuts, [9] * len(cuts), [0, 0, 1, 1]).budgets) == 2 * len(cuts) + totals
+
+
+@pytest.mark.parametrize("retained", [1.0, 0.99, 0.3])
+@pytest.mark.parametrize("seed", range(5))
+def test_tied_cuts_give_the_bound_of_the_same_cuts_on_the_flows_themselves(seed, retained):
+    generator, dates = np.random.default_rng(seed), np.arange(18)
+    spells = [(dates - generator.integers(18)) % 18 < generator.integers(4, 15) for _ in range(6)]
+    weights = [spell * retained ** np.roll(dates, generator.integers(18)) for spell in spells]
+    # Three spells must give most of what they can, and three others what the tank holds at most.
+    cuts = [np.append(-each, 0) for each in weights[:3]] + [np.append(each, -1) for each in weights[3:]]
+    limits = [-0.9 * each.sum() for each in weights[:3]] + [0, 0, 0]
+    direct = linprog(np.append(0 * dates, 10), cuts, limits, bounds=[(0, 1)] * 18 + [(0, None)])
+    assert master_with(cuts, limits, generator.permutation(dates % 4)).bound == pytest.approx(direct.fun, abs=1e-5)
 
 
 @pytest.mark.parametrize("batch", [1, 8])

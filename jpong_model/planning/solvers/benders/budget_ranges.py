@@ -19,14 +19,16 @@ class BudgetRanges:
         self._program = blocks.program.with_rows(np.flatnonzero(candidates))
 
     def of(self, usage: sp.csr_array) -> np.ndarray:
-        """`usage` has a row for each block, and so has the result."""
+        """`usage` has a row for each budget, and so has the result. No two rows share a column."""
         matrix, rows, columns = self._program.matrix, self._program.rows, self._program.columns
         least, most = activity_range(usage, columns.lower, columns.upper)
         bounded = np.isfinite(least)
-        used = np.flatnonzero(np.bincount(usage[bounded].indices))
+        used = np.flatnonzero(np.bincount(usage[bounded].indices))  # as `np.unique`, without its sort
         on_used, usage = part(matrix, used), part(usage[bounded], used)
-        if (chosen := np.diff(on_used.indptr) == np.diff(matrix.indptr)).any():
-            # No row joins two blocks, so the least sum is the least of each.
+        budgets = usage.tocsc().indices[on_used.indices]
+        first, last = per_row(on_used, budgets, np.minimum, 0), per_row(on_used, budgets, np.maximum, 0)
+        if (chosen := (np.diff(on_used.indptr) == np.diff(matrix.indptr)) & (first == last)).any():
+            # No chosen row joins two budgets, so the least sum is the least of each.
             model = highs.new_model(usage.sum(axis=0), columns.lower[used], columns.upper[used])
             highs.add_rows(model, on_used[chosen], rows.lower[chosen], rows.upper[chosen])
             if highs.run(model) == highs.Status.kOptimal:

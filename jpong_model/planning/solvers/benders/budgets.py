@@ -8,6 +8,7 @@ import scipy.sparse as sp
 
 from jpong_model.planning.solvers.benders.budget_ranges import BudgetRanges
 from jpong_model.planning.solvers.benders.feasibility_cuts import FeasibilityCut
+from jpong_model.planning.solvers.benders.flow_partition import FlowPartition
 from jpong_model.planning.solvers.benders.master import Master
 from jpong_model.planning.solvers.benders.stabilisation import TOKEN_PRICE, Box, DualEstimate
 from jpong_model.planning.solvers.benders.subproblem import BendersSubproblem
@@ -40,8 +41,9 @@ class LinkingConstraints:
         # For each budget: its row, and its place among the master's (-1 if not active).
         self.row_of, self.in_master = np.zeros((2, 0), dtype=int)
         self._usage: dict[int, sp.csr_array] = {}  # by row, for each of its budgets
-        self._ranges = np.zeros((0, 2))  # of the master's budgets
+        self._ranges = np.zeros((0, 2))  # of each budget, once it is active
         self._budget_ranges = BudgetRanges(blocks, tuning.tight_budget_ranges)
+        self._flows = FlowPartition(blocks, master, self._budget_ranges)
         self.of_block = [np.zeros(0, dtype=int) for _ in subproblems]
         self.active = np.zeros(0, dtype=int)
         self._duals = DualEstimate(tuning)
@@ -90,15 +92,18 @@ class LinkingConstraints:
             self.of_block[block] = np.append(self.of_block[block], budget)
         self.row_of = np.append(self.row_of, np.full(len(blocks), index))
         self.in_master = np.append(self.in_master, np.full(len(blocks), -1))
+        self._ranges = np.pad(self._ranges, ((0, len(blocks)), (0, 0)))
 
     def activate(self, index: int, spread: float) -> None:
         """Hand a row to the master. `spread` is a guess at the most that its price could be."""
         self.give_budgets(index)
-        ranges = self._budget_ranges.of(self._usage[index])
-        self.in_master[self._budgets[index]] = self._master.add_link(
-            self.on_parameters[[index]], self.lower[index], self.upper[index], self.blocks_of(index), ranges
-        )
-        self.active, self._ranges = np.append(self.active, index), np.vstack([self._ranges, ranges])
+        budgets, usage = self._budgets[index], self._usage[index]
+        ranges = self._ranges[budgets] = self._budget_ranges.of(usage)
+        in_master = self.in_master[budgets] = self._master.add_budgets(ranges)
+        self._master.add_link(self.on_parameters[[index]], in_master, self.lower[index], self.upper[index])
+        if index >= len(self.rows):
+            self._flows.add(index, usage, in_master)
+        self.active = np.append(self.active, index)
         self._duals.extend(spread)
         self._has_room = np.pad(self._has_room, ((0, 0), (0, 1)), constant_values=True)
 
@@ -106,7 +111,7 @@ class LinkingConstraints:
         """What each budget's block uses, with an active row's excess shared out by how much each could give up."""
         usage = np.concatenate([np.zeros(0), *(usage @ values for usage in self._usage.values())])
         active = self.in_master >= 0
-        rows, ranges = self.row_of[active], self._ranges[self.in_master[active]]
+        rows, ranges = self.row_of[active], self._ranges[active]
         excess = self.excess(values)[rows]
         end = np.where(excess >= 0, *ranges.T)
         spare = np.abs(usage[active] - np.where(np.isfinite(end), end, 0.0)) + 1e-12
@@ -114,13 +119,15 @@ class LinkingConstraints:
         return usage
 
     def in_masters_order(self, budgets: np.ndarray) -> np.ndarray:
-        """Those of the active rows."""
-        active = self.in_master >= 0
-        return budgets[active][np.argsort(self.in_master[active])]
+        """Those of the active rows. The totals of flows are left at 0, since no cut holds them."""
+        active, ordered = self.in_master >= 0, np.zeros(self._master.budget_count)
+        ordered[self.in_master[active]] = budgets[active]
+        return ordered
 
     def self_contained_budgets(self) -> list[np.ndarray]:
-        """The master's budgets for each active row that holds no parameter, the latest row first."""
+        """The master's budgets for each active row that holds no parameter and is tied to none, the latest first."""
         alone = ~self.holds_any(np.arange(len(self._blocks.parameters)))[self.active]
+        alone &= ~np.isin(self.active, list(self._flows.tied))
         return [self.in_master[self._budgets[index]] for index in self.active[alone][::-1]]
 
     def follow(self, prices: np.ndarray, centre: np.ndarray | None) -> None:

@@ -1,8 +1,6 @@
 """The master problem: investments, each block's budgets, and the cuts that bound each block's cost from below."""
 
-import itertools
 from collections.abc import Sequence
-from concurrent.futures import Executor
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +8,6 @@ import scipy.sparse as sp
 
 from jpong_model.planning.solvers import highs
 from jpong_model.planning.solvers.benders.cut_pool import CutModel, CutPool, CutRow, cut_matrix
-from jpong_model.planning.solvers.benders.interior_point import InteriorPoint, MasterOptimum
 from jpong_model.planning.solvers.benders.subproblem import Cut
 from jpong_model.planning.solvers.blocks import Blocks, part
 from jpong_model.planning.solvers.errors import StalledError
@@ -18,7 +15,7 @@ from jpong_model.planning.solvers.mga_objective import MgaObjective
 from jpong_model.planning.solvers.program import MASTER
 from jpong_model.planning.solvers.tuning import BendersTuning
 
-_OWN, _CUT, _LINK, _BUDGET = range(4)
+_OWN, _CUT, _LINK, _SUM, _BUDGET = range(5)
 
 
 @dataclass(frozen=True)
@@ -34,7 +31,7 @@ class MasterSolution:
 class Master:
     """Multi-cut (Birge and Louveaux 1988). Its columns are the parameters, each block's cost, and the budgets."""
 
-    def __init__(self, blocks: Blocks, workers: Executor, tuning: BendersTuning) -> None:
+    def __init__(self, blocks: Blocks, tuning: BendersTuning) -> None:
         program, self._tuning, self._size = blocks.program, tuning, len(blocks.parameters)
         self._parameters, own = np.arange(self._size, dtype=np.int32), program.columns.take(blocks.parameters)
         self._model = highs.new_model(
@@ -44,29 +41,38 @@ class Master:
         self._cost, self._offset = own.cost, program.offset
         self._block_costs = highs.add_columns(self._model, np.ones(blocks.count), _least_costs(blocks), np.inf)
         self._first_budget = self._model.getNumCol()
-        self._block_of_column = np.append(np.full(self._size, MASTER), np.arange(blocks.count))
-        # For each row in HiGHS: its kind, its cut, when it last had a dual, and a number that no other row has had.
+        # For each row in HiGHS: its kind, when it last had a dual, and its cut.
         self._kind, self._last_used, self._duals = np.zeros(0, dtype=int), np.zeros(0), np.zeros(0)
         self._cuts: list[CutRow | None] = []
-        self._row_ids, self._new_ids = np.zeros(0, dtype=int), itertools.count()
-        self._simplex_gave_up, self._interior_point = False, InteriorPoint(workers, tuning)
+        self._simplex_gave_up = False
         self._pool, self._iteration = CutPool(tuning.pool_size), 0
         rows = blocks.master_rows
         matrix = part(program.matrix[rows], blocks.parameters)
         highs.add_rows(self._model, matrix, program.rows.lower[rows], program.rows.upper[rows])
         self._note_rows(_OWN, [None] * len(rows))
 
-    def add_link(
-        self, on_parameters: sp.csr_array, lower: float, upper: float, blocks: np.ndarray, ranges: np.ndarray
-    ) -> np.ndarray:
-        """A linking constraint, with a budget for each of its blocks. Returns their positions among all budgets."""
-        columns = highs.add_columns(self._model, np.zeros(len(blocks)), *ranges.T)
-        self._block_of_column, self._interior_point.warm_start = np.append(self._block_of_column, blocks), None
+    @property
+    def budget_count(self) -> int:
+        return int(self._model.getNumCol() - self._first_budget)
+
+    def add_budgets(self, ranges: np.ndarray) -> np.ndarray:
+        """Returns their positions among all budgets."""
+        return highs.add_columns(self._model, np.zeros(len(ranges)), *ranges.T) - self._first_budget
+
+    def add_link(self, on_parameters: sp.csr_array, budgets: np.ndarray, lower: float, upper: float) -> None:
+        """A linking constraint, in which budgets stand for what the blocks use."""
         row = np.zeros((1, self._model.getNumCol()))
-        row[:, : self._size], row[0, columns] = on_parameters.toarray(), 1.0
+        row[:, : self._size], row[0, self._first_budget + budgets] = on_parameters.toarray(), 1.0
         highs.add_rows(self._model, row, lower, upper)
         self._note_rows(_LINK, [None])
-        return columns - self._first_budget
+
+    def add_sums(self, wholes: np.ndarray, parts: np.ndarray, weights: np.ndarray) -> None:
+        """Each budget among `wholes` equals the weighted sum of the `parts` listed with it."""
+        distinct, row = np.unique(wholes, return_inverse=True)
+        rows, columns = np.append(row, np.arange(len(distinct))), self._first_budget + np.append(parts, distinct)
+        entries = (np.append(weights, np.full(len(distinct), -1.0)), (rows, columns))
+        highs.add_rows(self._model, sp.csr_array(entries, (len(distinct), self._model.getNumCol())), 0.0, 0.0)
+        self._note_rows(_SUM, [None] * len(distinct))
 
     def add_cuts(self, cuts: dict[int, Cut], budgets_of_block: list[np.ndarray]) -> None:
         """By block. A budget that the master does not have is -1."""
@@ -98,7 +104,6 @@ class Master:
         row, limit = np.flatnonzero(self._kind == _BUDGET), mga.budget - self._offset if mga else np.inf
         highs.move_rows(self._model, row.astype(np.int32), np.array([-np.inf]), np.array([limit]))
         self._model.changeColsCost(self._size, self._parameters, self._cost + (mga.prices if mga else 0.0))
-        self._interior_point.warm_start = None
 
     def solve(self, lower: np.ndarray, upper: np.ndarray, tolerance: float, cutoff: float = np.inf) -> MasterSolution:
         """The least that any plan within these bounds can cost, by the cuts so far. Infinite if there is none.
@@ -108,19 +113,20 @@ class Master:
         self._model.changeColsBounds(self._size, self._parameters, lower, upper)
         attempts = 0
         while True:
-            if (found := self._optimum()) is None:
-                return MasterSolution(np.inf, lower, np.zeros(0), np.zeros(0), np.zeros(0))
-            if (attempts := attempts + 1) > self._tuning.resolves or found.bound > cutoff:
+            if (bound := self._minimum()) == np.inf:
+                return MasterSolution(bound, lower, np.zeros(0), np.zeros(0), np.zeros(0))
+            values, duals = highs.primal_and_dual(self._model)
+            if (attempts := attempts + 1) > self._tuning.resolves or bound > cutoff:
                 break
-            if not (cuts := self._pool.take_violated(found.values, tolerance)):
+            if not (cuts := self._pool.take_violated(values, tolerance)):
                 break
             self._load_cuts(cuts)
-        weight = 1 - found.duals[self._kind == _BUDGET].sum()
-        self._duals = found.duals / weight
-        self._last_used[found.duals != 0] = self._iteration
-        parameters, budgets = found.values[: self._size], found.values[self._first_budget :]
+        weight = 1 - duals[self._kind == _BUDGET].sum()
+        self._duals = duals / weight
+        self._last_used[duals != 0] = self._iteration
+        parameters, budgets = values[: self._size], values[self._first_budget :]
         link_prices, row_duals = -self._duals[self._kind == _LINK], self._duals[self._kind == _OWN]
-        return MasterSolution(found.bound, parameters, budgets, link_prices, row_duals, weight)
+        return MasterSolution(bound, parameters, budgets, link_prices, row_duals, weight)
 
     def weighted_cuts(self) -> list[tuple[int, Cut, float]]:
         """The cuts that hold up the last solution, each with its block and its dual."""
@@ -146,24 +152,20 @@ class Master:
     def _cut_model(self) -> CutModel:
         return CutModel([row for row in self._cuts if row], self._model.getNumCol(), len(self._block_costs))
 
-    def _optimum(self) -> MasterOptimum | None:
-        """None if infeasible."""
-        is_link = np.isin(self._kind, (_LINK, _BUDGET))
-        large = min(len(self._block_costs), is_link.sum()) > self._tuning.interior_point_from
-        if large and (found := self._interior_point.solve(self._model, self._block_of_column, is_link, self._row_ids)):
-            return found
+    def _minimum(self) -> float:
+        """Infinite if infeasible."""
         if self._model.getNumCol() < self._tuning.wide_master_columns:
             status = highs.run(self._model)
         else:
             status = highs.run_within(self._model, self._tuning.master_pivots[self._simplex_gave_up])
             self._simplex_gave_up = self._model.getInfo().ipm_iteration_count > 0
         if status == highs.Status.kInfeasible:
-            return None
+            return np.inf
         if status != highs.Status.kOptimal:
             raise StalledError(
                 f"HiGHS could not solve the master problem ('{self._model.modelStatusToString(status)}')."
             )
-        return MasterOptimum(self._model.getObjectiveValue(), *highs.primal_and_dual(self._model))
+        return float(self._model.getObjectiveValue())
 
     def _load_cuts(self, rows: list[CutRow]) -> None:
         highs.add_rows(self._model, cut_matrix(rows, self._model.getNumCol()), [row.limit for row in rows], np.inf)
@@ -172,7 +174,6 @@ class Master:
     def _note_rows(self, kind: int, cuts: Sequence[CutRow | None]) -> None:
         self._cuts += cuts
         self._kind = np.append(self._kind, np.full(len(cuts), kind))
-        self._row_ids = np.append(self._row_ids, np.fromiter(self._new_ids, int, len(cuts)))
         self._last_used = np.append(self._last_used, np.full(len(cuts), self._iteration))
 
     def _purge_idle_cuts(self) -> None:
@@ -184,7 +185,7 @@ class Master:
             [row for row, gone in zip(self._cuts, idle, strict=True) if row and gone], self._model.getNumCol()
         )
         self._cuts = [row for row, gone in zip(self._cuts, idle, strict=True) if not gone]
-        self._kind, self._last_used, self._row_ids = self._kind[~idle], self._last_used[~idle], self._row_ids[~idle]
+        self._kind, self._last_used = self._kind[~idle], self._last_used[~idle]
 
 
 def _least_costs(blocks: Blocks) -> np.ndarray:
