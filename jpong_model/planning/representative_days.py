@@ -41,13 +41,13 @@ def choose_representative_days(
             f"Cannot choose {count} representative days. "
             f"Ask for a whole number from {max(1, len(kept))} to {DAYS_PER_YEAR}."
         )
+    if count == DAYS_PER_YEAR:
+        return _table(np.arange(DAYS_PER_YEAR))
     mixes = [
         (_by_day(power, "hour", "zone", "demand_mw"), _by_day(gas, "day", "node", "demand_mmbtu"))
         for power, gas in [(zone_demand, gas_demand), *also]
     ]
     renewables = [_by_day(capacity_factors, "hour", "zone", name) for name in _RENEWABLES]
-    if count == DAYS_PER_YEAR:
-        return _table(np.arange(DAYS_PER_YEAR))
     # All the mixes together weigh as much as one would.
     together = [np.concatenate(demands, axis=2) for demands in zip(*mixes, strict=True)]
     distances = _distances([values for values in (*together, *renewables) if values.any()])

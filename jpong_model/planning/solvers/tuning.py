@@ -113,7 +113,7 @@ class BendersTuning:
     modest_sweeps: int = 5  # at rising prices, so that the block that can mend a row most cheaply does
     first_offer: float = 0.01  # of the tolerance, for a whole violation
     sweep_rise: float = 6.0
-    least_purchase_price: float = 1e3  # up to which what is left of a violation after a sweep is bought, as a tank is
+    least_violation_penalty: float = 1e3  # after a sweep, so that buying a dear tank is cheaper than violating its cut
     widest_margin: float = 2e-3  # by which a feasibility cut is mended beyond its limit
 
     # Branch and cut, in tolerances

@@ -106,6 +106,7 @@ class Decomposition:
 
         Budgets stay as at the centre while the cuts put the loss within `allowance`.
         """
+        # Unlike `np.zeros_like`, this touches no memory until it is written.
         links, parameters, values = self.links, self.blocks.parameters, np.zeros(len(centre))
         values[parameters] = self.separation.trial(centre[parameters], target.parameters, step, pool.lower, pool.upper)
         budgets, active = links.fitted_usage(centre), links.in_master >= 0

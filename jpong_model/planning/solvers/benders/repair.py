@@ -75,7 +75,9 @@ class Repair:
                 return None
             # A full tank and an empty one give opposite cuts, with no room between them for two margins.
             self._sweep(values, margin * violated, prices := np.minimum(prices, HARD))
-            values = self._topped_up(pool, values, prices)
+            topped_up = self._topped_up(pool, values, prices)
+            self._note_purchases(values, topped_up)
+            values = topped_up
         return None
 
     def _sweep(self, values: np.ndarray, margin: np.ndarray, prices: np.ndarray) -> None:
@@ -132,18 +134,21 @@ class Repair:
 
     def _topped_up(self, pool: IteratePool, values: np.ndarray, offered: np.ndarray) -> np.ndarray:
         """Buys what the blocks have overdrawn, where it is for sale. It pays at least what they were `offered`."""
-        links, tuning = self._links, self._tuning
+        links = self._links
         alone = IteratePool(self._recovery, pool.lower, pool.upper, only_yearly=True)
         alone.add(values)
         for_sale, penalties = np.flatnonzero(links.holds_any(self._recovery.yearly)), links.penalties(10.0)
-        prices = np.where(penalties > 0, penalties, np.maximum(offered, tuning.least_purchase_price))
-        topped_up = alone.best(for_sale, prices[for_sale]).values
-        bought = np.maximum(topped_up[self._parameters] - values[self._parameters], 0.0)
-        spent = (links.on_parameters != 0) @ (bought * self._recovery.blocks.program.columns.cost[self._parameters])
-        mended = np.abs(links.excess(values)) - np.abs(links.excess(topped_up))
-        for index in np.flatnonzero((mended > VIOLATED) & (spent > 0)).tolist():
-            self._note_loss(index, spent[index] / mended[index], spent[index])
-        return topped_up
+        prices = np.where(penalties > 0, penalties, np.maximum(offered, self._tuning.least_violation_penalty))
+        return alone.best(for_sale, prices[for_sale]).values
+
+    def _note_purchases(self, before: np.ndarray, after: np.ndarray) -> None:
+        """Each row that a purchase mends is charged all of it, since that row alone may have called for it."""
+        links, cost = self._links, self._recovery.blocks.program.columns.cost[self._parameters]
+        bought = np.maximum(after[self._parameters] - before[self._parameters], 0.0)
+        if (spent := (links.on_parameters != 0) @ (bought * cost)).any():
+            mended = np.abs(links.excess(before)) - np.abs(links.excess(after))
+            for index in np.flatnonzero((mended > VIOLATED) & (spent > 0)).tolist():
+                self._note_loss(index, spent[index] / mended[index], spent[index])
 
 
 def _mended(room: np.ndarray, change: np.ndarray) -> np.ndarray:
