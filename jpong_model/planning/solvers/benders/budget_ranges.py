@@ -17,13 +17,16 @@ class BudgetRanges:
         candidates = per_row(matrix, (linked & (blocks.of_column != MASTER))[matrix.indices], np.logical_and, False)
         candidates[blocks.linking_rows] = False
         self._program = blocks.program.with_rows(np.flatnonzero(candidates))
+        self._first_columns = self._program.matrix.indices[self._program.matrix.indptr[:-1]]
 
     def of(self, usage: sp.csr_array) -> np.ndarray:
         """`usage` has a row for each budget, and so has the result. No two rows share a column."""
-        matrix, rows, columns = self._program.matrix, self._program.rows, self._program.columns
+        columns = self._program.columns
         least, most = activity_range(usage, columns.lower, columns.upper)
         bounded = np.isfinite(least)
-        used = np.flatnonzero(np.bincount(usage[bounded].indices))  # as `np.unique`, without its sort
+        used = np.sort(usage[bounded].indices)
+        near = self._program.with_rows(np.flatnonzero(np.isin(self._first_columns, used, kind="table")))
+        matrix, rows = near.matrix, near.rows
         on_used, usage = part(matrix, used), part(usage[bounded], used)
         budgets = usage.tocsc().indices[on_used.indices]
         first, last = per_row(on_used, budgets, np.minimum, 0), per_row(on_used, budgets, np.maximum, 0)
