@@ -138,7 +138,7 @@ def test_a_master_that_the_simplex_method_does_not_finish_goes_to_ipx(monkeypatc
         return status
 
     monkeypatch.setattr(highs, "run_within", counted)
-    tuning = Tuning(benders=BendersTuning(wide_master_columns=0, master_pivots=(3, 3)))
+    tuning = Tuning(benders=BendersTuning(wide_master_columns=0, master_pivots=3))
     region = random_problem(15, zones=2, gas_nodes=2, days=2)
     assert_agree([solved(region, GAP, tuning, method="decomposition"), solved(region, GAP, method="whole")])
     assert max(steps) > 0

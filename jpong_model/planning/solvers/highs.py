@@ -124,9 +124,9 @@ def run(model: highspy.Highs) -> Status:
 
 
 def run_within(model: highspy.Highs, pivots: int) -> Status:
-    """As `run`, but after so many pivots from the last basis, by IPX with crossover."""
+    """As `run`, but by IPX with crossover if so many pivots from the last basis give no verdict."""
     _run_with(model, {"simplex_iteration_limit": pivots})
-    if model.getModelStatus() == Status.kIterationLimit:
+    if model.getModelStatus() not in _VERDICTS:
         model.clearSolver()
         _run_with(model, _IPX)
     return model.getModelStatus() if model.getModelStatus() in _VERDICTS else run(model)

@@ -99,8 +99,8 @@ class BendersTuning:
     pool_size: int = 10_000
     pool_violation: float = 0.1  # of the gap or the tolerance, by which pooled cuts may be violated together
     resolves: int = 3  # after loading violated cuts from the pool
-    wide_master_columns: int = 2_000  # from which IPX takes over once the simplex method has made so many pivots:
-    master_pivots: tuple[int, int] = (2_500, 400)  # at most; and fewer, if it did not finish the last time
+    wide_master_columns: int = 1_000  # from which the simplex method can stall for a minute, so IPX takes over
+    master_pivots: int = 2_500  # after so many pivots
     master_scaling: int = 2  # HiGHS's `simplex_scale_strategy`
     tight_budget_ranges: bool = True  # by a small linear program for each linking constraint
 

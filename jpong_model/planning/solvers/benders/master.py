@@ -44,7 +44,6 @@ class Master:
         # For each row in HiGHS: its kind, when it last had a dual, and its cut.
         self._kind, self._last_used, self._duals = np.zeros(0, dtype=int), np.zeros(0), np.zeros(0)
         self._cuts: list[CutRow | None] = []
-        self._simplex_gave_up = False
         self._pool, self._iteration = CutPool(tuning.pool_size), 0
         rows = blocks.master_rows
         matrix = part(program.matrix[rows], blocks.parameters)
@@ -157,8 +156,7 @@ class Master:
         if self._model.getNumCol() < self._tuning.wide_master_columns:
             status = highs.run(self._model)
         else:
-            status = highs.run_within(self._model, self._tuning.master_pivots[self._simplex_gave_up])
-            self._simplex_gave_up = self._model.getInfo().ipm_iteration_count > 0
+            status = highs.run_within(self._model, self._tuning.master_pivots)
         if status == highs.Status.kInfeasible:
             return np.inf
         if status != highs.Status.kOptimal:
