@@ -1,7 +1,6 @@
 """Parts of Benders decomposition, on programs small enough to solve by hand."""
 
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -12,12 +11,10 @@ from scipy.optimize import linprog
 from jpong_model.planning.solvers import highs
 from jpong_model.planning.solvers.benders.budget_ranges import BudgetRanges
 from jpong_model.planning.solvers.benders.feasibility_cuts import SeasonalLevels
-from jpong_model.planning.solvers.benders.incumbent import MonitoredIncumbent, SlowConvergenceError
 from jpong_model.planning.solvers.benders.iteration import Decomposition
 from jpong_model.planning.solvers.benders.primal_recovery import Combination, IteratePool
 from jpong_model.planning.solvers.blocks import Blocks
 from jpong_model.planning.solvers.program import MASTER, Column, Columns, Program, Rows
-from jpong_model.planning.solvers.progress import Monitor
 from jpong_model.planning.solvers.tuning import BendersTuning
 
 
@@ -152,16 +149,3 @@ def test_a_long_store_finds_its_levels_from_a_crash_basis_without_a_pivot_for_ea
             np.testing.assert_allclose(values[:hours], np.arange(1, hours + 1))
     assert pivots[0] >= hours - 1
     assert pivots[1] <= 2
-
-
-@pytest.mark.parametrize(("plan", "is_slow"), [(None, False), (101.0, False), (102.0, True)])
-def test_convergence_is_judged_by_the_plan_once_there_is_one(plan, is_slow):
-    program = program_of([[1]], 0, [1_000], cost=1)
-    incumbent = MonitoredIncumbent(program, 0.001, Monitor(None, None, 0.0), BendersTuning(), lambda: True)
-    incumbent.bound = 100.0
-    incumbent.check_convergence(20, merit=100.5)
-    if plan:
-        incumbent.offer(np.array([plan]))
-    incumbent.check_convergence(59, merit=150.0)
-    with pytest.raises(SlowConvergenceError) if is_slow else nullcontext():
-        incumbent.check_convergence(61, merit=150.0)

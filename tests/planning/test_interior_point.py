@@ -50,11 +50,11 @@ def test_it_agrees_with_the_monolithic_solve(seed, options):
         (0.0, {"take_over_time": 1e12}, "auto", False),
     ],
 )
-def test_it_takes_over_where_benders_decomposition_converges_slowly(wide_gap, limits, method, takes_over):
+def test_it_takes_over_where_benders_decomposition_starts_slowly(wide_gap, limits, method, takes_over):
     region = random_problem(4, zones=4, gas_nodes=0, days=2)
     tuning = Tuning(
         monolithic=MonolithicTuning(tiny_rows=0),
-        benders=BendersTuning(slow_gaps=((2, 1e9), (3, wide_gap))),
+        benders=BendersTuning(slow_root=(3, wide_gap)),
         choice=ChoiceTuning(**{"few_balances": 3, "balances_per_period": 10} | limits),
     )
     settings, progress = SolveSettings(method=method, time_limit_seconds=3600), []

@@ -33,7 +33,7 @@ def algorithm_for(program: Program, settings: SolveSettings, tuning: Tuning, sea
 
 
 def interior_point_can_take_over(program: Program, monitor: Monitor, choice: ChoiceTuning) -> bool:
-    """From a Benders decomposition that converges slowly, which the shape does not always foretell."""
+    """From a Benders decomposition that has started slowly, which the shape does not always foretell."""
     return (
         program.matrix.shape[0] <= choice.take_over_rows
         and _balance_count(program) > choice.few_balances

@@ -9,7 +9,7 @@ from jpong_model.planning.memory import release_freed_memory
 from jpong_model.planning.options import SolveSettings
 from jpong_model.planning.solvers.algorithm import Algorithm, algorithm_for, interior_point_can_take_over
 from jpong_model.planning.solvers.benders.branch_and_cut import solve_by_benders
-from jpong_model.planning.solvers.benders.incumbent import SlowConvergenceError
+from jpong_model.planning.solvers.benders.cutting_planes import SlowStartError
 from jpong_model.planning.solvers.blas import single_threaded_blas
 from jpong_model.planning.solvers.certificate import certified
 from jpong_model.planning.solvers.column_generation.search import solve_by_column_generation
@@ -87,7 +87,7 @@ def _solve_or_explain(presolved: Presolved, settings: SolveSettings, monitor: Mo
         if algorithm is Algorithm.BENDERS:
             try:
                 return solve_by_benders(program, settings.gap, threads, monitor, tuning.benders, may_abandon)
-            except SlowConvergenceError:
+            except SlowStartError:
                 monitor.tell(note := _TAKEN_OVER)
         # Importing numba would slow every other plan's start.
         from jpong_model.planning.solvers.interior_point.branch_and_bound import solve_by_interior_point

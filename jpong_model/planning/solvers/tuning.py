@@ -14,7 +14,7 @@ class ChoiceTuning:
     few_balances: int = 12  # up to which Benders decomposition is about as fast, however few the periods
     many_balances: int = 45  # beyond which it is far slower, however many
     balances_per_period: float = 1.5  # in between, beyond which it is slower
-    take_over_rows: int = 2_000_000  # up to which the interior point method takes over if Benders is slow
+    take_over_rows: int = 2_000_000  # up to which the interior point method takes over after a slow start
     take_over_time: float = 4.0  # times the time spent, which must be left of a limit
 
 
@@ -76,8 +76,7 @@ class BendersTuning:
     patience: int = 8  # iterations without progress, after which every other step is whole, and boxes widen
     widening: float = 3.0  # for each such run
     stalled_iterations: tuple[int, int] = (200, 800)  # with and without an incumbent
-    # Iterations, each with the relative gap that by then foretells hundreds more
-    slow_gaps: tuple[tuple[int, float], ...] = ((20, 0.1), (60, 0.015))
+    slow_root: tuple[int, float] = (20, 0.1)  # an iteration, and the relative gap that by then foretells hundreds more
     closing_iterations: int = 4  # mean iterations before a time limit at which to stop, and make a plan of the last
 
     # Dual stabilisation boxes

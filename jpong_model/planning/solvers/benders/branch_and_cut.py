@@ -36,7 +36,7 @@ def solve_by_benders(
 ) -> Solution:
     with ThreadPoolExecutor(threads) as workers:
         benders = Decomposition(program, workers, tuning)
-        return Tree(benders, MonitoredIncumbent(program, gap, monitor, tuning, may_abandon)).search()
+        return Tree(benders, MonitoredIncumbent(program, gap, monitor, tuning)).search(may_abandon)
 
 
 @dataclass(order=True)
@@ -63,10 +63,10 @@ class Tree:
         self._loop_key = b""
         self._loop = CuttingPlanes(benders, incumbent, self._columns.lower, self._columns.upper)
 
-    def search(self) -> Solution:
+    def search(self, may_abandon: Callable[[], bool] = lambda: False) -> Solution:
         benders, incumbent, columns, root, status = self._benders, self._incumbent, self._columns, self._loop, "optimal"
         try:
-            root.solve_root()
+            root.solve_root(may_abandon)
             if columns.integer.any() and incumbent.bound < incumbent.cutoff:
                 incumbent.at_root = False
                 self._branch()

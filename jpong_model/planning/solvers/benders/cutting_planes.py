@@ -1,5 +1,6 @@
 """The cutting-plane loop of one node: Benders iterations until its bound and its best combination have met."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,10 @@ from jpong_model.planning.solvers.benders.sampled_start import sampled_start
 from jpong_model.planning.solvers.errors import InfeasibleError
 from jpong_model.planning.solvers.presolve import trim
 from jpong_model.planning.solvers.program import MASTER, Column
+
+
+class SlowStartError(Exception):
+    """The first iterations have closed so little of the gap that hundreds more would follow."""
 
 
 class CuttingPlanes:
@@ -30,8 +35,11 @@ class CuttingPlanes:
         self._gap = self._least_gap = self._recovered_at = np.inf
         self._highest_bound = -np.inf
 
-    def solve_root(self) -> None:
-        """Solve the linear relaxation: to the end if that is the whole task, else until branching is worth starting."""
+    def solve_root(self, may_abandon: Callable[[], bool]) -> None:
+        """Solve the linear relaxation: to the end if that is the whole task, else until branching is worth starting.
+
+        Raises `SlowStartError` if the gap closes slowly and the caller has another method.
+        """
         incumbent, tuning, branching = self._incumbent, self._tuning, self._benders.parameters.integer.any()
         self._best = self._start()
         while True:
@@ -40,6 +48,10 @@ class CuttingPlanes:
             if incumbent.bound >= incumbent.cutoff:
                 return
             self._judge(solution)
+            iteration, wide_gap = tuning.slow_root
+            slow = self._benders.iterations == iteration and self._least_gap > wide_gap * abs(incumbent.bound)
+            if slow and may_abandon():
+                raise SlowStartError
             near = (
                 self._gap < tuning.root_gap * incumbent.tolerance and self._benders.iterations >= tuning.root_iterations
             )
@@ -121,7 +133,6 @@ class CuttingPlanes:
         if self._best is None or self._judged_in == benders.iterations:
             return
         self._judged_in = benders.iterations
-        incumbent.check_convergence(benders.iterations, self._best.merit)
         benders.follow(solution, self._best.values)
         gap = self._gap = max(0.0, self._best.merit - solution.bound)
         # In a large region the merit stays far off for long, while the bound climbs steadily.

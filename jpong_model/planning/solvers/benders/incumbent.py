@@ -1,7 +1,5 @@
 """Reports the incumbent and the lower bound, and decides whether to go on."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from jpong_model.planning.solvers.incumbent import Incumbent, Stop
@@ -10,22 +8,9 @@ from jpong_model.planning.solvers.progress import Monitor
 from jpong_model.planning.solvers.tuning import BendersTuning
 
 
-class SlowConvergenceError(Exception):
-    """So much of the gap is left that hundreds more iterations would follow."""
-
-
 class MonitoredIncumbent(Incumbent):
-    def __init__(
-        self,
-        program: Program,
-        gap: float,
-        monitor: Monitor,
-        tuning: BendersTuning,
-        may_abandon: Callable[[], bool] = lambda: False,
-    ) -> None:
-        """`may_abandon` says whether the caller could still turn to another method."""
+    def __init__(self, program: Program, gap: float, monitor: Monitor, tuning: BendersTuning) -> None:
         super().__init__(program, gap)
-        self._may_abandon, self._slow_gaps, self._least_merit = may_abandon, list(tuning.slow_gaps), np.inf
         self._monitor, self._tuning, self.at_root = monitor, tuning, True
         self._gap_mark, self._iteration_mark = np.inf, 0
 
@@ -46,12 +31,3 @@ class MonitoredIncumbent(Incumbent):
             self._gap_mark, self._iteration_mark = self.cost - self.bound, iteration
         if iteration - self._iteration_mark > self._tuning.stalled_iterations[self.values is None]:
             raise Stop("stalled")
-
-    def check_convergence(self, iteration: int, merit: float) -> None:
-        """Raises `SlowConvergenceError`. Until there is a plan, the least merit so far stands for its cost."""
-        self._least_merit = min(self._least_merit, merit)
-        if self._slow_gaps and iteration >= self._slow_gaps[0][0]:
-            _, wide_gap = self._slow_gaps.pop(0)
-            cost = self._least_merit if self.values is None else self.cost
-            if cost - self.bound > wide_gap * abs(self.bound) and self._may_abandon():
-                raise SlowConvergenceError
