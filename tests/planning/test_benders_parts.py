@@ -15,6 +15,7 @@ from jpong_model.planning.solvers.benders.iteration import Decomposition
 from jpong_model.planning.solvers.benders.primal_recovery import Combination, IteratePool
 from jpong_model.planning.solvers.blocks import Blocks
 from jpong_model.planning.solvers.program import MASTER, Column, Columns, Program, Rows
+from jpong_model.planning.solvers.progress import Monitor
 from jpong_model.planning.solvers.tuning import BendersTuning
 
 
@@ -26,10 +27,10 @@ def program_of(matrix, lower, upper, **columns):
     return Program(matrix, replace(rows, lower=rows.upper * 0 + lower), own)
 
 
-def repaired(program, values, **tuning):
+def repaired(program, values, is_overdue=lambda: False, **tuning):
     values = np.array(values, dtype=float)
     with ThreadPoolExecutor(2) as workers:
-        benders = Decomposition(program, workers, BendersTuning(**tuning))
+        benders = Decomposition(program, workers, BendersTuning(**tuning), is_overdue)
         pool = IteratePool(benders.recovery, benders.parameters.lower, benders.parameters.upper)
         return benders.repaired(pool, Combination(values, program.objective(values), False), 1_000.0), benders
 
@@ -120,6 +121,15 @@ def test_the_repair_buys_a_dear_tank_if_no_day_can_give_way_and_tells_the_master
     plan, benders = repaired(program, [1, 1, 0])
     np.testing.assert_allclose(plan, [1, 1, 50])
     assert benders.links.active.tolist() == [0]
+
+
+@pytest.mark.parametrize(("limit", "sweeps", "mended"), [(None, 0, True), (1e-9, 1, True), (1e-9, 0, False)])
+def test_past_the_time_limit_a_repair_gets_only_a_few_sweeps(limit, sweeps, mended):
+    # Two days each burn 1 that they can do without, and the year may burn 1.5.
+    program = program_of([[1, 0, 0], [0, 1, 0], [1, 1, 0]], -np.inf, [1, 1, 1.5], period=[0, 1, MASTER])
+    program.columns.upper[:] = 1
+    plan, _ = repaired(program, [1, 1, 0], Monitor(limit, None).is_overdue, late_sweeps=sweeps)
+    assert (plan is not None) == mended
 
 
 def test_the_repair_finds_levels_for_a_store_that_is_smaller_than_its_margins():

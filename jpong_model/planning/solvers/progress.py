@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 _SECONDS_BETWEEN_REPORTS = 2.0
+_GRACE_SHARE = 0.05
 
 
 def relative_gap(lower: float, upper: float) -> float:
@@ -57,6 +58,10 @@ class Monitor:
     @property
     def seconds_left(self) -> float:
         return max(0.0, self._limit - self.seconds)
+
+    def is_overdue(self) -> bool:
+        """Whether a time limit has been passed by more than the time allowed for making a last plan."""
+        return self.seconds > (1 + _GRACE_SHARE) * self._limit
 
     def report(self, stage: str, iteration: int, lower: float, upper: float) -> None:
         """Bounds are in million dollars."""

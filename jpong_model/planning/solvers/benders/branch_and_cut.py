@@ -35,7 +35,7 @@ def solve_by_benders(
     may_abandon: Callable[[], bool] = lambda: False,
 ) -> Solution:
     with ThreadPoolExecutor(threads) as workers:
-        benders = Decomposition(program, workers, tuning)
+        benders = Decomposition(program, workers, tuning, monitor.is_overdue)
         return Tree(benders, MonitoredIncumbent(program, gap, monitor, tuning)).search(may_abandon)
 
 

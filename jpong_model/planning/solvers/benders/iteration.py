@@ -1,7 +1,7 @@
 """One Benders iteration, and the state that all nodes of the search share."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -35,7 +35,9 @@ class Trial:
 
 
 class Decomposition:
-    def __init__(self, program: Program, workers: Executor, tuning: BendersTuning) -> None:
+    def __init__(
+        self, program: Program, workers: Executor, tuning: BendersTuning, is_overdue: Callable[[], bool] = lambda: False
+    ) -> None:
         if sharing := is_worth_sharing(program, tuning):
             tuning = tuning.with_shared_cuts()
         size = max(1, math.ceil((program.columns.period.max() + 1) / tuning.most_blocks))
@@ -51,7 +53,7 @@ class Decomposition:
         self.links = LinkingConstraints(blocks, blocks.linking_rows[~on_levels], self.subproblems, self.master, tuning)
         self.activation = Activation(blocks, self.links, levels, workers, tuning)
         self.recovery = Recovery(blocks, self.links, tuning)
-        self._repair = Repair(self.recovery, self.subproblems, levels, workers)
+        self._repair = Repair(self.recovery, self.subproblems, levels, workers, is_overdue)
         self.separation = Separation(blocks, self.recovery.roundable, tuning)
         self._critical = CriticalBlocks(blocks.count, tuning) if blocks.period_count > tuning.partial_from else None
         self.sharing = CutSharing(self.subproblems, self.links, tuning) if sharing else None

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -30,10 +31,16 @@ class Repair:
     """Solves blocks again at fixed investments and rising prices, so that those that give way most cheaply do."""
 
     def __init__(
-        self, recovery: Recovery, subproblems: list[BendersSubproblem], levels: SeasonalLevels, workers: Executor
+        self,
+        recovery: Recovery,
+        subproblems: list[BendersSubproblem],
+        levels: SeasonalLevels,
+        workers: Executor,
+        is_overdue: Callable[[], bool],
     ) -> None:
         self._recovery, self._subproblems, self._levels, self._workers = recovery, subproblems, levels, workers
         self._links, self._parameters, self._tuning = recovery.links, recovery.blocks.parameters, recovery.tuning
+        self._is_overdue, self._late_sweeps = is_overdue, 0
         # For each linking constraint that the last repair mended: a price at which it was, and about what that cost.
         self.losses: dict[int, tuple[float, float]] = {}
 
@@ -59,6 +66,9 @@ class Repair:
             excess = np.abs(links.excess(values))
             if not (violated := excess > VIOLATED).any():
                 return values
+            self._late_sweeps += self._is_overdue()
+            if self._late_sweeps > self._tuning.late_sweeps:
+                return None
             for index in np.flatnonzero(violated).tolist():
                 links.give_budgets(index)
             prices = np.full(len(links), HARD)
