@@ -119,7 +119,7 @@ class LinkingConstraints:
         return usage
 
     def in_masters_order(self, budgets: np.ndarray) -> np.ndarray:
-        """Those of the active rows. The totals of flows are left at 0, since no cut holds them."""
+        """Those of the active rows. The totals of flows are left at 0, since no optimality cut holds them."""
         active, ordered = self.in_master >= 0, np.zeros(self._master.budget_count)
         ordered[self.in_master[active]] = budgets[active]
         return ordered
