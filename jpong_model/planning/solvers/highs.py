@@ -139,6 +139,14 @@ def _run_with(model: highspy.Highs, options: dict[str, Any]) -> None:
     _set_options(model, usual)
 
 
+def matrix_of(model: Any) -> sp.csc_array:
+    """Unlike the fields of `getLp`, this passes no list of Python floats."""
+    model.ensureColwise()  # missing from highspy's type stubs
+    width, count = model.getNumCol(), model.getNumNz()
+    _, starts, rows, values = model.getColsEntries(width, np.arange(width, dtype=np.int32))
+    return sp.csc_array((values[:count], rows[:count], np.append(starts, np.int32(count))), (model.getNumRow(), width))
+
+
 def primal_and_dual(model: highspy.Highs) -> tuple[np.ndarray, np.ndarray]:
     solution = model.getSolution()
     values, duals = solution.col_value, solution.row_dual

@@ -98,6 +98,10 @@ class BendersTuning:
     pool_size: int = 10_000
     pool_violation: float = 0.1  # of the gap or the tolerance, by which pooled cuts may be violated together
     resolves: int = 3  # after loading violated cuts from the pool
+    interior_point_from: int = 50  # blocks and linking constraints, beyond which a warm simplex can take minutes
+    warm_start_rise: float = 0.02  # of the bound: once it rises by less, that method starts from its last solve,
+    warm_start_gap: float = 0.3  # at the last iterate with a wider relative gap
+    least_new_slack: float = 0.1  # of a row that is new since then
     wide_master_columns: int = 1_000  # from which the simplex method can stall for a minute, so IPX takes over
     master_pivots: int = 2_500  # after so many pivots
     master_scaling: int = 2  # HiGHS's `simplex_scale_strategy`

@@ -99,7 +99,7 @@ class LinkingConstraints:
         self.give_budgets(index)
         budgets, usage = self._budgets[index], self._usage[index]
         ranges = self._ranges[budgets] = self._budget_ranges.of(usage)
-        in_master = self.in_master[budgets] = self._master.add_budgets(ranges)
+        in_master = self.in_master[budgets] = self._master.add_budgets(self.blocks_of(index), ranges)
         self._master.add_link(self.on_parameters[[index]], in_master, self.lower[index], self.upper[index])
         if index >= len(self.rows):
             self._flows.add(index, usage, in_master)

@@ -73,6 +73,7 @@ class FlowPartition:
         self._weights[moved] /= scales[child]
         shape = (len(parents), len(self._block_of_column))
         totals = sp.csr_array((self._weights[moved], (child, self._columns[moved])), shape)
-        classes = self._master.add_budgets(self._ranges.of(totals))
+        blocks = self._block_of_column[self._columns[first[is_new]]]
+        classes = self._master.add_budgets(blocks, self._ranges.of(totals))
         self._classes[moved], split = classes[child], parents != _NO_CLASS
         self._master.add_sums(parents[split], classes[split], scales[split])

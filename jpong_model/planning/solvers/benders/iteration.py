@@ -47,7 +47,7 @@ class Decomposition:
         self.parameters = program.columns.take(blocks.parameters)
         compacts = blocks.period_count > tuning.compact_from
         self.subproblems = [BendersSubproblem(blocks, block, tuning, compacts) for block in range(blocks.count)]
-        self.master = Master(blocks, tuning)
+        self.master = Master(blocks, workers, tuning)
         on_levels = abs(program.matrix[blocks.linking_rows]) @ is_level > 0
         levels = SeasonalLevels(program, blocks.linking_rows[on_levels], compacts, tuning.crash_basis_from)
         self.links = LinkingConstraints(blocks, blocks.linking_rows[~on_levels], self.subproblems, self.master, tuning)

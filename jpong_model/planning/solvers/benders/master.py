@@ -1,6 +1,8 @@
 """The master problem: investments, each block's budgets, and the cuts that bound each block's cost from below."""
 
+import itertools
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +10,7 @@ import scipy.sparse as sp
 
 from jpong_model.planning.solvers import highs
 from jpong_model.planning.solvers.benders.cut_pool import CutModel, CutPool, CutRow, cut_matrix
+from jpong_model.planning.solvers.benders.interior_point import InteriorPoint, MasterOptimum
 from jpong_model.planning.solvers.benders.subproblem import Cut
 from jpong_model.planning.solvers.blocks import Blocks, part
 from jpong_model.planning.solvers.errors import StalledError
@@ -31,7 +34,7 @@ class MasterSolution:
 class Master:
     """Multi-cut (Birge and Louveaux 1988). Its columns are the parameters, each block's cost, and the budgets."""
 
-    def __init__(self, blocks: Blocks, tuning: BendersTuning) -> None:
+    def __init__(self, blocks: Blocks, workers: Executor, tuning: BendersTuning) -> None:
         program, self._tuning, self._size = blocks.program, tuning, len(blocks.parameters)
         self._parameters, own = np.arange(self._size, dtype=np.int32), program.columns.take(blocks.parameters)
         self._model = highs.new_model(
@@ -41,9 +44,12 @@ class Master:
         self._cost, self._offset = own.cost, program.offset
         self._block_costs = highs.add_columns(self._model, np.ones(blocks.count), _least_costs(blocks), np.inf)
         self._first_budget = self._model.getNumCol()
-        # For each row in HiGHS: its kind, when it last had a dual, and its cut.
+        self._block_of_column = np.append(np.full(self._size, MASTER), np.arange(blocks.count))
+        # For each row in HiGHS: its kind, its cut, when it last had a dual, and a number that no other row has had.
         self._kind, self._last_used, self._duals = np.zeros(0, dtype=int), np.zeros(0), np.zeros(0)
         self._cuts: list[CutRow | None] = []
+        self._row_ids, self._new_ids = np.zeros(0, dtype=int), itertools.count()
+        self._interior_point = InteriorPoint(workers, tuning)
         self._pool, self._iteration = CutPool(tuning.pool_size), 0
         rows = blocks.master_rows
         matrix = part(program.matrix[rows], blocks.parameters)
@@ -52,11 +58,13 @@ class Master:
 
     @property
     def budget_count(self) -> int:
-        return int(self._model.getNumCol() - self._first_budget)
+        return len(self._block_of_column) - self._first_budget
 
-    def add_budgets(self, ranges: np.ndarray) -> np.ndarray:
-        """Returns their positions among all budgets."""
-        return highs.add_columns(self._model, np.zeros(len(ranges)), *ranges.T) - self._first_budget
+    def add_budgets(self, blocks: np.ndarray, ranges: np.ndarray) -> np.ndarray:
+        """One for each of these blocks. Returns their positions among all budgets."""
+        columns = highs.add_columns(self._model, np.zeros(len(blocks)), *ranges.T)
+        self._block_of_column, self._interior_point.warm_start = np.append(self._block_of_column, blocks), None
+        return columns - self._first_budget
 
     def add_link(self, on_parameters: sp.csr_array, budgets: np.ndarray, lower: float, upper: float) -> None:
         """A linking constraint, in which budgets stand for what the blocks use."""
@@ -103,6 +111,7 @@ class Master:
         row, limit = np.flatnonzero(self._kind == _BUDGET), mga.budget - self._offset if mga else np.inf
         highs.move_rows(self._model, row.astype(np.int32), np.array([-np.inf]), np.array([limit]))
         self._model.changeColsCost(self._size, self._parameters, self._cost + (mga.prices if mga else 0.0))
+        self._interior_point.warm_start = None
 
     def solve(self, lower: np.ndarray, upper: np.ndarray, tolerance: float, cutoff: float = np.inf) -> MasterSolution:
         """The least that any plan within these bounds can cost, by the cuts so far. Infinite if there is none.
@@ -112,20 +121,19 @@ class Master:
         self._model.changeColsBounds(self._size, self._parameters, lower, upper)
         attempts = 0
         while True:
-            if (bound := self._minimum()) == np.inf:
-                return MasterSolution(bound, lower, np.zeros(0), np.zeros(0), np.zeros(0))
-            values, duals = highs.primal_and_dual(self._model)
-            if (attempts := attempts + 1) > self._tuning.resolves or bound > cutoff:
+            if (found := self._optimum()) is None:
+                return MasterSolution(np.inf, lower, np.zeros(0), np.zeros(0), np.zeros(0))
+            if (attempts := attempts + 1) > self._tuning.resolves or found.bound > cutoff:
                 break
-            if not (cuts := self._pool.take_violated(values, tolerance)):
+            if not (cuts := self._pool.take_violated(found.values, tolerance)):
                 break
             self._load_cuts(cuts)
-        weight = 1 - duals[self._kind == _BUDGET].sum()
-        self._duals = duals / weight
-        self._last_used[duals != 0] = self._iteration
-        parameters, budgets = values[: self._size], values[self._first_budget :]
+        weight = 1 - found.duals[self._kind == _BUDGET].sum()
+        self._duals = found.duals / weight
+        self._last_used[found.duals != 0] = self._iteration
+        parameters, budgets = found.values[: self._size], found.values[self._first_budget :]
         link_prices, row_duals = -self._duals[self._kind == _LINK], self._duals[self._kind == _OWN]
-        return MasterSolution(bound, parameters, budgets, link_prices, row_duals, weight)
+        return MasterSolution(found.bound, parameters, budgets, link_prices, row_duals, weight)
 
     def weighted_cuts(self) -> list[tuple[int, Cut, float]]:
         """The cuts that hold up the last solution, each with its block and its dual."""
@@ -151,19 +159,25 @@ class Master:
     def _cut_model(self) -> CutModel:
         return CutModel([row for row in self._cuts if row], self._model.getNumCol(), len(self._block_costs))
 
-    def _minimum(self) -> float:
-        """Infinite if infeasible."""
+    def _optimum(self) -> MasterOptimum | None:
+        """None if infeasible."""
+        is_link = np.isin(self._kind, (_LINK, _BUDGET))
+        large = min(len(self._block_costs), is_link.sum()) > self._tuning.interior_point_from
+        # Sums leave it no interior, and their totals make the blocks too wide to eliminate quickly.
+        suits = large and _SUM not in self._kind
+        if suits and (found := self._interior_point.solve(self._model, self._block_of_column, is_link, self._row_ids)):
+            return found
         if self._model.getNumCol() < self._tuning.wide_master_columns:
             status = highs.run(self._model)
         else:
             status = highs.run_within(self._model, self._tuning.master_pivots)
         if status == highs.Status.kInfeasible:
-            return np.inf
+            return None
         if status != highs.Status.kOptimal:
             raise StalledError(
                 f"HiGHS could not solve the master problem ('{self._model.modelStatusToString(status)}')."
             )
-        return float(self._model.getObjectiveValue())
+        return MasterOptimum(self._model.getObjectiveValue(), *highs.primal_and_dual(self._model))
 
     def _load_cuts(self, rows: list[CutRow]) -> None:
         highs.add_rows(self._model, cut_matrix(rows, self._model.getNumCol()), [row.limit for row in rows], np.inf)
@@ -172,6 +186,7 @@ class Master:
     def _note_rows(self, kind: int, cuts: Sequence[CutRow | None]) -> None:
         self._cuts += cuts
         self._kind = np.append(self._kind, np.full(len(cuts), kind))
+        self._row_ids = np.append(self._row_ids, np.fromiter(self._new_ids, int, len(cuts)))
         self._last_used = np.append(self._last_used, np.full(len(cuts), self._iteration))
 
     def _purge_idle_cuts(self) -> None:
@@ -183,7 +198,7 @@ class Master:
             [row for row, gone in zip(self._cuts, idle, strict=True) if row and gone], self._model.getNumCol()
         )
         self._cuts = [row for row, gone in zip(self._cuts, idle, strict=True) if not gone]
-        self._kind, self._last_used = self._kind[~idle], self._last_used[~idle]
+        self._kind, self._last_used, self._row_ids = self._kind[~idle], self._last_used[~idle], self._row_ids[~idle]
 
 
 def _least_costs(blocks: Blocks) -> np.ndarray:
