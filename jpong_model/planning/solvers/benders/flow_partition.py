@@ -1,8 +1,8 @@
 """Ties together the budgets of feasibility cuts that limit the same flows, as the cuts of one tank do.
 
-Left apart, they let the master promise a block gas under one cut and deny it under another, and the optimality cuts
-take many iterations to rule that out. So the flows are partitioned into the fewest classes on which all those cuts are
-proportional. Each class has a total in the master, and each budget is a weighted sum of totals.
+Left apart, they let the master give a block budgets that no flows can meet together, and the optimality cuts take many
+iterations to rule that out. So the flows are aggregated, by partition refinement, into the fewest classes on which all
+those cuts are proportional. Each class has a total in the master, and each budget is a weighted sum of totals.
 """
 
 from dataclasses import dataclass
@@ -59,7 +59,8 @@ class FlowPartition:
 
     def _refine(self, ratios: np.ndarray) -> None:
         """Gives new flows a class for each block, and splits each class whose ratios differ."""
-        keys = np.column_stack([self._classes, self._block_of_column[self._columns], ratios])
+        blocks = self._block_of_column[self._columns]
+        keys = np.column_stack([self._classes, blocks, ratios])
         _, first, group = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         parents = self._classes[first]
         _, family, sizes = np.unique(parents, return_inverse=True, return_counts=True)
@@ -73,7 +74,6 @@ class FlowPartition:
         self._weights[moved] /= scales[child]
         shape = (len(parents), len(self._block_of_column))
         totals = sp.csr_array((self._weights[moved], (child, self._columns[moved])), shape)
-        blocks = self._block_of_column[self._columns[first[is_new]]]
-        classes = self._master.add_budgets(blocks, self._ranges.of(totals))
+        classes = self._master.add_budgets(blocks[first[is_new]], self._ranges.of(totals))
         self._classes[moved], split = classes[child], parents != _NO_CLASS
         self._master.add_sums(parents[split], classes[split], scales[split])

@@ -163,7 +163,7 @@ class Master:
         """None if infeasible."""
         is_link = np.isin(self._kind, (_LINK, _BUDGET))
         large = min(len(self._block_costs), is_link.sum()) > self._tuning.interior_point_from
-        # Sums leave it no interior, and their totals make the blocks too wide to eliminate quickly.
+        # The interior point method takes no equality rows, and the totals of flows make its blocks slow to eliminate.
         suits = large and _SUM not in self._kind
         if suits and (found := self._interior_point.solve(self._model, self._block_of_column, is_link, self._row_ids)):
             return found
